@@ -1,0 +1,1 @@
+"""The optimizers. NumPy and SciPy only."""

@@ -1,0 +1,1 @@
+"""Steps to plain data, figures and captions. No Streamlit."""
