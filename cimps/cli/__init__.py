@@ -1,1 +1,38 @@
 """The ``cimps`` command. Each subcommand's module offers ``add_parser`` and ``execute``."""
+
+import argparse
+import importlib
+import importlib.util
+import os
+import sys
+from collections.abc import Sequence
+
+import cimps
+
+_COMMANDS = ("dashboard", "run", "reproduce", "benchmark")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit status: 2 for bad input, 130 after Ctrl-C."""
+    parser = argparse.ArgumentParser(
+        prog="cimps",
+        description="Optimization under expensive constraints. With no command, opens the dashboard.",
+    )
+    parser.add_argument("--version", action="version", version=f"cimps {cimps.__version__}")
+    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name in _COMMANDS:
+        if importlib.util.find_spec(f"cimps.cli.{name}"):
+            command = importlib.import_module(f"cimps.cli.{name}")
+            command.add_parser(subparsers).set_defaults(execute=command.execute)
+    args = parser.parse_args((sys.argv[1:] if argv is None else argv) or ["dashboard"])
+    try:
+        return int(args.execute(args))
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except (ValueError, OSError) as error:
+        print(f"cimps: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("cimps: interrupted", file=sys.stderr)
+        return 130

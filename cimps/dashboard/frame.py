@@ -1,0 +1,72 @@
+"""What every page shares: navigation, page set-up and the choice of problem."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from cimps.dashboard.location import app_folder
+from cimps.problems import PAPER, TEACHING, Problem, builtin
+
+OWN = "own"
+_PAGES = {
+    "explore": "Explore",
+    "lessons": "Lessons",
+    "your_problem": "Your problem",
+    "experiments": "Experiments",
+}
+_STYLE = f"<style>{Path(__file__).with_name('frame.css').read_text(encoding='utf-8')}</style>"
+
+
+def navigation() -> Any:
+    """Show the bar of pages, and return the page that the URL names."""
+    st.session_state["navigated"] = True
+    paths = {name: app_folder() / "pages" / f"{name}.py" for name in _PAGES}
+    pages = [
+        st.Page(paths[name], title=title, default=name == "explore")
+        for name, title in _PAGES.items()
+        if paths[name].exists()
+    ]
+    return st.navigation(pages, position="top")
+
+
+def set_up_page(title: str) -> None:
+    """Begin a page. A server's first visitor may arrive at one without passing through app.py."""
+    st.set_page_config(page_title=f"{title} · CiMPS", page_icon=_icon(), layout="wide")
+    if not st.session_state.get("navigated"):
+        navigation()
+    st.html(_STYLE)
+
+
+def _icon() -> str:
+    # An emoji or a Material name would be fetched from an outside host.
+    return Path(__file__).with_name("icon.svg").read_text(encoding="utf-8")
+
+
+def own_problem() -> Problem | None:
+    """The problem that this visitor typed, uploaded or opened from a link."""
+    return st.session_state.get("own_problem")
+
+
+def set_own_problem(problem: Problem) -> None:
+    st.session_state["own_problem"] = problem
+
+
+def picked_problem(choice: str) -> Problem:
+    """The problem behind a value of ``problem_picker``'s widget: a built-in's key, or OWN."""
+    return (own_problem() if choice == OWN else None) or builtin(TEACHING[0] if choice == OWN else choice)
+
+
+def problem_picker(
+    label: str, key: str, on_change: Callable[[], None] | None = None, **layout: Any
+) -> Problem:
+    """A menu of the built-in problems and the visitor's own. Preset it through ``st.session_state[key]``."""
+    names = {name: builtin(name).name for name in (*TEACHING, *PAPER)}
+    names |= {name: f"{name}: {names[name]}" for name in PAPER if name.lower() not in names[name].lower()}
+    if own := own_problem():
+        names = {OWN: f"Yours: {own.name}", **names}
+    choice = st.selectbox(
+        label, list(names), format_func=names.__getitem__, key=key, on_change=on_change, **layout
+    )
+    return picked_problem(choice)

@@ -1,0 +1,3 @@
+from cimps.dashboard.frame import set_up_page
+
+set_up_page("Explore")

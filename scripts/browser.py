@@ -1,0 +1,100 @@
+"""A real browser and a real server on loopback, for the tests, the benchmarks and the README's pictures.
+
+``python -m scripts.browser`` makes sure that a browser is installed.
+"""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+import urllib.request
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from playwright.sync_api import Browser, sync_playwright
+
+_NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome")
+_FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--enable-unsafe-swiftshader",  # WebGL without a GPU, for the 3-D view
+]
+DASHBOARD = (sys.executable, "-m", "cimps", "dashboard", "--no-browser", "--port")
+
+
+def find_browser() -> str | None:
+    return next(filter(None, map(shutil.which, _NAMES)), None)
+
+
+def install_browser() -> None:
+    """Use Chromium or Chrome on PATH, else the system's package, else Playwright's own."""
+    if not find_browser() and shutil.which("apt-get"):
+        as_root = [] if os.geteuid() == 0 else ["sudo", "-n"]
+        if not as_root or shutil.which("sudo"):
+            subprocess.run([*as_root, "apt-get", "update", "-qq"], check=False)
+            subprocess.run([*as_root, "apt-get", "install", "-y", "-qq", "chromium"], check=False)
+    if not find_browser():
+        subprocess.run([sys.executable, "-m", "playwright", "install", "chromium"], check=True)
+
+
+@contextmanager
+def chromium() -> Iterator[Browser]:
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=find_browser(), args=_FLAGS)
+        try:
+            yield browser
+        finally:
+            browser.close()
+
+
+@dataclass(frozen=True)
+class Server:
+    url: str
+    pid: int
+
+
+@contextmanager
+def serve(command: Sequence[str] = DASHBOARD, folder: Path | None = None) -> Iterator[Server]:
+    """Start a server on a free port, which becomes the command's last argument."""
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    url = f"http://127.0.0.1:{port}"
+    with tempfile.TemporaryFile("w+") as log:
+        process = subprocess.Popen([*command, str(port)], cwd=folder, stdout=log, stderr=subprocess.STDOUT)
+        try:
+            if not _comes_up(url, process):
+                log.seek(0)
+                raise RuntimeError(f"The server did not start:\n{log.read()}")
+            yield Server(url, process.pid)
+        finally:
+            process.terminate()
+            try:
+                process.wait(10)
+            except subprocess.TimeoutExpired:
+                process.kill()
+
+
+def _comes_up(url: str, process: subprocess.Popen[bytes]) -> bool:
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    deadline = time.monotonic() + 90
+    while process.poll() is None and time.monotonic() < deadline:
+        try:
+            direct.open(f"{url}/_stcore/health", timeout=2).close()
+        except OSError:
+            time.sleep(0.1)
+        else:
+            return True
+    return False
+
+
+if __name__ == "__main__":
+    install_browser()
