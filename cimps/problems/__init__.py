@@ -1,0 +1,19 @@
+"""Problems as formulas: the built-in ones, problem files, links and families."""
+
+from cimps.problems.catalogue import PAPER, TEACHING, builtin, load_problem
+from cimps.problems.errors import ProblemError
+from cimps.problems.files import parse_problem
+from cimps.problems.problem import Optimum, Problem, Settings, Variable
+
+__all__ = [
+    "PAPER",
+    "TEACHING",
+    "Optimum",
+    "Problem",
+    "ProblemError",
+    "Settings",
+    "Variable",
+    "builtin",
+    "load_problem",
+    "parse_problem",
+]

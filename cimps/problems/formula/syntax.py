@@ -1,0 +1,175 @@
+"""The grammar, and the tree that it builds."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any, TypeVar
+
+from lark import Lark, Token, Transformer, UnexpectedToken, v_args
+from lark.lexer import Lexer
+
+from cimps.problems.errors import ProblemError, brief, two_readings
+from cimps.problems.formula.names import Scope
+from cimps.problems.formula.tokens import span, tokenize
+
+T = TypeVar("T")
+
+# From the loosest binding to the tightest. Factors side by side bind tighter than "/" only so
+# that 1/2x arrives as one piece, which readings.py then refuses.
+_GRAMMAR = """
+start: sum (COMPARE sum)*
+?sum: product | sum PLUS product -> binary
+?product: signed | product TIMES signed -> binary
+?signed: factors | PLUS signed -> sign
+?factors: power | factors power -> beside
+?power: atom | atom POWER exponent -> binary | atom SUPERSCRIPT -> raised
+?exponent: power | PLUS exponent -> sign
+?atom: NUMBER -> leaf | NAME -> leaf | CONSTANT -> leaf
+     | OPEN sum CLOSE -> group
+     | bars
+     | FUNCTION OPEN sum (COMMA sum)* CLOSE -> call
+     | FUNCTION bars -> call
+bars: BAR_OPEN sum BAR_CLOSE
+%declare COMPARE PLUS TIMES POWER SUPERSCRIPT NUMBER NAME CONSTANT FUNCTION
+%declare OPEN CLOSE BAR_OPEN BAR_CLOSE COMMA
+"""
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Node:
+    """A part of a formula, typed at ``start:end``.
+
+    ``kind`` is number, name, constant, group, call, sign, beside (an unwritten product), or one of
+    ``+ - * / ^``. ``value`` holds the digits, the name or the sign.
+    """
+
+    kind: str
+    value: str
+    start: int
+    end: int
+    parts: tuple["Node", ...] = field(default=(), repr=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Statement:
+    """Expressions with comparisons between them; a plain expression has one side."""
+
+    sides: tuple[Node, ...]
+    comparisons: tuple[Token, ...]
+
+
+def walk(root: Node) -> Iterator[Node]:
+    """Every node, each after its parts."""
+    order, waiting = [], [root]
+    while waiting:
+        order.append(waiting.pop())
+        waiting.extend(order[-1].parts)
+    return reversed(order)
+
+
+def fold(root: Node, combine: Callable[[Node, list[T]], T]) -> T:
+    """Work up the tree: ``combine`` gets a node and the results of its parts."""
+    results: list[T] = []
+    for node in walk(root):
+        first = len(results) - len(node.parts)
+        results[first:] = [combine(node, results[first:])]
+    return results[0]
+
+
+@v_args(inline=True)
+class _Build(Transformer[Token, Statement]):
+    def start(self, *items: Any) -> Statement:
+        return Statement(items[::2], items[1::2])
+
+    def leaf(self, token: Token) -> Node:
+        return Node(token.type.lower(), token.value, *span(token))
+
+    def binary(self, left: Node, operator: Token, right: Node) -> Node:
+        return Node(operator.value, "", left.start, right.end, (left, right))
+
+    def beside(self, left: Node, right: Node) -> Node:
+        return Node("beside", "", left.start, right.end, (left, right))
+
+    def sign(self, sign: Token, operand: Node) -> Node:
+        return Node("sign", sign.value, span(sign)[0], operand.end, (operand,))
+
+    def raised(self, base: Node, digits: Token) -> Node:
+        exponent = Node("number", digits.value, *span(digits))
+        return Node("^", "superscript", base.start, exponent.end, (base, exponent))
+
+    def group(self, opening: Token, inner: Node, closing: Token) -> Node:
+        return Node("group", opening.value, span(opening)[0], span(closing)[1], (inner,))
+
+    def bars(self, opening: Token, inner: Node, closing: Token) -> Node:
+        return Node("call", "abs", span(opening)[0], span(closing)[1], (inner,))
+
+    def call(self, function: Token, *items: Node | Token) -> Node:
+        end = items[-1].end if isinstance(items[-1], Node) else span(items[-1])[1]
+        arguments = tuple(item for item in items if isinstance(item, Node))
+        return Node("call", function.value, span(function)[0], end, arguments)
+
+
+class _NoLexer(Lexer):
+    """Tokens depend on the declared names, so ``parse`` feeds them to the parser itself."""
+
+    def __init__(self, configuration: object) -> None:
+        pass
+
+    def lex(self, *state: Any) -> Iterator[Token]:
+        return iter(())
+
+
+@cache
+def _parser() -> Lark:
+    return Lark(_GRAMMAR, parser="lalr", lexer=_NoLexer, transformer=_Build())
+
+
+def parse(text: str, scope: Scope) -> Statement:
+    """The tree of a formula, or a ProblemError at the first token that does not fit."""
+    tokens = tokenize(text, scope)
+    if not tokens:
+        raise ProblemError("the formula is empty")
+    parser = _parser().parse_interactive("")
+    for index, token in enumerate(tokens):
+        try:
+            parser.feed_token(token)
+        except UnexpectedToken:
+            raise _misplaced(tokens, index, text) from None
+    try:
+        statement: Statement = parser.feed_eof(tokens[-1])
+    except UnexpectedToken:
+        start, end = span(tokens[-1])
+        missing = "its argument in brackets" if tokens[-1].type == "FUNCTION" else "a number or a name"
+        raise ProblemError(f"the formula ends after {text[start:end]}; add {missing}", start, end) from None
+    return statement
+
+
+def decimal_comma(text: str, start: int, end: int) -> ProblemError:
+    """The error for ``1,5``, which is typed at ``start:end``."""
+    typed = text[start:end]
+    whole, _, rest = typed.replace("，", ",").partition(",")
+    if len(rest) == 3 and whole != "0":
+        return two_readings(typed, f"{whole}.{rest}", whole + rest, start, end)
+    return ProblemError(f"write {brief(f'{whole}.{rest}')} with a decimal point, not a comma", start, end)
+
+
+def _misplaced(tokens: list[Token], index: int, text: str) -> ProblemError:
+    token = tokens[index]
+    start, end = span(token)
+    typed = text[start:end]
+    if index == 0:
+        return ProblemError(f"a formula cannot start with {typed}; put a number or a name first", start, end)
+    before, after = tokens[index - 1], tokens[min(index + 1, len(tokens) - 1)]
+    if token.type == "COMMA" and before.type == after.type == "NUMBER" and span(after)[0] == end:
+        return decimal_comma(text, span(before)[0], span(after)[1])
+    if before.type in ("PLUS", "TIMES", "POWER", "COMPARE", "OPEN", "BAR_OPEN", "COMMA"):
+        reason = f"a number or a name is missing between {text[slice(*span(before))]} and {typed}"
+    elif token.type == "COMMA":
+        reason = "a comma only separates a function's arguments; give each formula an entry of its own"
+    elif token.type == "COMPARE":
+        reason = "a comparison cannot stand inside brackets; use min, max or abs to choose between values"
+    elif before.type == "SUPERSCRIPT":
+        reason = "a power of a power has two readings, (a^b)^c and a^(b^c); write the one you mean"
+    else:
+        reason = f"{typed} cannot follow {text[slice(*span(before))]}"
+    return ProblemError(reason, start, end)
