@@ -1,1 +1,41 @@
 """Optimization under expensive constraints."""
+
+import os
+from importlib import import_module
+from importlib.metadata import version
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+    from scipy.optimize import OptimizeResult
+
+    from cimps.core.api import minimize, steps
+    from cimps.problems import Problem
+
+__all__ = ["__version__", "load_problem", "minimize", "plot", "steps"]
+__version__ = version("cimps")
+
+
+def load_problem(name_or_path: str | os.PathLike[str]) -> "Problem":
+    """A built-in problem by its name, such as ``"spring"``, or the problem in a problem file."""
+    from cimps import problems
+
+    return problems.load_problem(name_or_path)
+
+
+def plot(result: "OptimizeResult") -> "Figure":
+    """A Plotly figure of a run of ``minimize``. It calls none of the user's functions."""
+    from cimps.views import result as view
+
+    return view.plot(result)
+
+
+def __getattr__(name: str) -> Any:
+    # SciPy takes most of a second to import, which `cimps --help` should not wait for.
+    if name in ("minimize", "steps"):
+        return getattr(import_module("cimps.core.api"), name)
+    raise AttributeError(f"module 'cimps' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

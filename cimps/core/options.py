@@ -1,0 +1,129 @@
+"""A run's settings: their defaults and their checks."""
+
+import difflib
+import math
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+METHODS = ("mps", "cimps", "cimps-tr")
+LOCAL_SEARCHES = ("objective", "model", "none")
+BUDGETS = ("max_iter", "max_nfev", "max_ncev")
+SETTINGS = ("n_cheap", "batch_size", "n_contours", "penalty", "local_search", "keep_feasible")
+
+# Enough to find a feasible region of 0.02 % of the box 98 times in 100.
+BLIND_CHECKS = 20_000
+
+
+@dataclass(frozen=True)
+class Options:
+    """The settings of one run, with the defaults filled in."""
+
+    method: str
+    n_cheap: int  # the paper's N
+    batch_size: int  # the paper's m
+    n_contours: int
+    penalty: str | float
+    local_search: str
+    keep_feasible: bool
+    max_iter: int
+    max_nfev: int
+    max_ncev: int
+    max_blind_checks: int  # give up when this many checks have found no feasible point
+
+
+def resolve(n_variables: int, method: str = "cimps", **options: Any) -> Options:
+    """Check the options and fill in the rest. ``None`` stands for an option's default.
+
+    >>> resolve(2, "mps", n_cheap=200).batch_size
+    5
+    """
+    _refuse_unknown(options)
+    given = {name: value for name, value in options.items() if value is not None}
+    method = _choice("method", method, METHODS)
+    n_cheap, batch_size, n_contours = _sizes(n_variables, given)
+    max_nfev = _count(given, "max_nfev", max(5000, 4 * batch_size, 3 * n_variables**2))
+    # MPS checks every cheap point: N / (feasible share) checks in each iteration.
+    max_ncev = _count(given, "max_ncev", 2_500_000 if method == "mps" else max(20_000, 300 * batch_size))
+    return Options(
+        method=method,
+        n_cheap=n_cheap,
+        batch_size=batch_size,
+        n_contours=n_contours,
+        penalty=_penalty(given.get("penalty", "variable")),
+        local_search=_choice("local_search", given.get("local_search", "objective"), LOCAL_SEARCHES),
+        keep_feasible=_flag("keep_feasible", given.get("keep_feasible", False)),
+        max_iter=_count(given, "max_iter", 10_000 if method == "cimps-tr" else 200, least=0),
+        max_nfev=max_nfev,
+        max_ncev=max_ncev,
+        max_blind_checks=max_ncev if "max_ncev" in given else BLIND_CHECKS,
+    )
+
+
+def _sizes(n: int, given: dict[str, Any]) -> tuple[int, int, int]:
+    """N, m and the number of contours. A default gives way to the values that the user chose."""
+    # The paper takes about as many points in a batch as a quadratic has coefficients.
+    usual_batch = 5 if n <= 2 else min((n + 1) * (n + 2) // 2, 200)
+    if n in (3, 4):
+        usual_batch = 2 * n
+    batch_size = _count(given, "batch_size", min(usual_batch, _count(given, "n_cheap", usual_batch)))
+    n_cheap = _count(
+        given, "n_cheap", max(100, 50 * min(n, 20), 3 * batch_size, _count(given, "n_contours", 1))
+    )
+    n_contours = _count(given, "n_contours", min(10 if n <= 2 else 20, n_cheap))
+    if batch_size > n_cheap:
+        raise ValueError(
+            f"batch_size (m) is {batch_size} but n_cheap (N) is only {n_cheap}: "
+            "the m points are picked from the N cheap points, so lower m or raise N."
+        )
+    if n_contours > n_cheap:
+        raise ValueError(
+            f"n_contours is {n_contours} but n_cheap (N) is only {n_cheap}: "
+            "each contour needs a cheap point, so use fewer contours or raise N."
+        )
+    return n_cheap, batch_size, n_contours
+
+
+def _refuse_unknown(options: dict[str, Any]) -> None:
+    known = (*SETTINGS, *BUDGETS, "workers", "checkpoint", "callback", "rng")
+    scipy_names = {"seed": "rng", "random_state": "rng", "maxfev": "max_nfev", "maxfun": "max_nfev"}
+    for name in options:
+        if name not in SETTINGS + BUDGETS:
+            close = [scipy_names[name]] if name in scipy_names else difflib.get_close_matches(name, known, 1)
+            hint = f"did you mean {close[0]}?" if close else f"the options are {', '.join(known)}."
+            raise TypeError(f"unknown option {name!r}; {hint}")
+
+
+def _is_number(value: Any) -> bool:
+    return (
+        isinstance(value, Real) and not isinstance(value, bool) and -1e308 < float(min(value, 1e308)) < 1e308
+    )
+
+
+def _count(given: dict[str, Any], name: str, default: int, least: int = 1) -> int:
+    value = given.get(name, default)
+    if not _is_number(value) or value != math.floor(value) or value < least:
+        raise ValueError(f"{name} is {value!r}: it must be a whole number, {least} or more.")
+    return int(value)
+
+
+def _choice(name: str, value: Any, choices: tuple[str, ...]) -> str:
+    if not isinstance(value, str) or value.lower() not in choices:
+        raise ValueError(f"{name} is {value!r}: choose one of {', '.join(map(repr, choices))}.")
+    return value.lower()
+
+
+def _flag(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise ValueError(f"{name} is {value!r}: it must be True or False.")
+    return bool(value)
+
+
+def _penalty(value: Any) -> str | float:
+    if isinstance(value, str) and value.lower() in ("variable", "none"):
+        return value.lower()
+    if not _is_number(value):
+        raise ValueError(f"penalty is {value!r}: give 'variable', 'none' or a finite number.")
+    return float(value)
