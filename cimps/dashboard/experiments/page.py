@@ -1,0 +1,143 @@
+"""The Experiments page: a question, its answer as the runs come in, and downloads."""
+
+from dataclasses import asdict
+from functools import partial
+from html import escape
+from pathlib import Path
+
+import streamlit as st
+
+from cimps.dashboard import assets
+from cimps.dashboard.experiments import controls
+from cimps.dashboard.experiments.work import Work, status, work_on
+from cimps.experiments.experiment import Group
+from cimps.experiments.pool import Progress
+from cimps.views import link
+from cimps.views.experiments import downloads
+from cimps.views.experiments.formats import as_html
+from cimps.views.experiments.question import Question, Topic, comparison
+from cimps.views.experiments.report import Report, level_text, provenance
+from cimps.views.text import markdown_text
+
+POLL_SECONDS = 1.0
+_HERE = Path(__file__).parent
+_STYLE = f"<style>{(_HERE / 'page.css').read_text(encoding='utf-8')}</style>"
+
+
+def show() -> None:
+    st.html(_STYLE)
+    question = controls.topic(controls.remembered())
+    # Every container is there in every run, so that nothing below it is built anew.
+    row = st.container(horizontal=True, vertical_alignment="bottom", key="experiments-fields")
+    messages = st.container()
+    mistakes: list[str] = []
+    with row:
+        question = controls.fields(question, mistakes)
+    controls.remember(question)
+    for complaint in controls.complaints():
+        messages.warning(markdown_text(f"{complaint} The default is shown instead."))
+    try:
+        work = None if mistakes else work_on(question.experiment())
+    except ValueError as error:
+        work, mistakes = None, [str(error)]
+    for mistake in mistakes:
+        messages.error(markdown_text(mistake))
+    if work is None:
+        return
+    with row:
+        st.space("stretch")
+        _watch_menu(work)
+        _download_menu(question, work)
+    busy = work.poll(wait=0.2).busy
+    st.fragment(_results, run_every=POLL_SECONDS if busy else None)(question, work, busy)
+
+
+def _results(question: Question, work: Work, was_busy: bool) -> None:
+    progress = work.poll()
+    if progress.busy != was_busy:
+        st.rerun()  # only a full run starts or stops the timer
+    samples = work.experiment.samples(progress.runs)
+    report = question.report(samples)
+    so_far = "So far: " if progress.runs and len(progress.runs) < progress.total else ""
+    st.html(f'<p class="cimps-answer" data-testid="answer"><b>{so_far}</b>{escape(report.answer)}</p>')
+    _progress_row(work, progress)
+    _charts(report, work)
+    st.html(as_html(report.details))
+    with st.expander("Seeds, settings and version"):
+        st.html(as_html([provenance(work.experiment, samples)]))
+
+
+def _progress_row(work: Work, progress: Progress) -> None:
+    with st.container(horizontal=True, vertical_alignment="center", key="experiments-progress"):
+        st.progress(len(progress.runs) / progress.total, status(progress))
+        if progress.busy:
+            st.button("Cancel", on_click=work.pool.cancel, args=(work.ticket,))
+        elif len(progress.runs) < progress.total:
+            st.button("Continue", on_click=work.pool.resume, args=(work.ticket,))
+        elif any(run.cut_short for run in progress.runs.values()):
+            st.button("Retry the runs cut short", on_click=work.pool.resume, args=(work.ticket,))
+
+
+def _charts(report: Report, work: Work) -> None:
+    groups = work.experiment.groups
+    data = {
+        "plotly": assets.plotly_url(),
+        "charts": [vars(chart) for chart in report.charts],
+        "legend": [asdict(key) for key in report.legend],
+        "caption": report.caption,
+        "playable": [not group.solver.is_peer for group in groups],
+    }
+    mount = assets.component("experiment_charts", [_HERE / "charts.js"])
+    clicked = mount(key="experiments-charts", data=data, on_run_change=lambda: None).get("run")
+    match clicked:
+        case [int(place), int(seed)] if 0 <= place < len(groups) and seed in work.experiment.seeds:
+            _open(groups[place], seed)
+
+
+def _open(group: Group, seed: int) -> None:
+    try:
+        query = link.to_query(comparison(group, seed))
+    except ValueError as error:
+        st.toast(markdown_text(f"This run cannot be opened by a link: {error}"))
+    else:
+        st.switch_page("pages/explore.py", query_params=query)
+
+
+def _watch_menu(work: Work) -> None:
+    """Opens any run, also from the keyboard and where a chart shows no single runs."""
+    groups = [group for group in work.experiment.groups if not group.solver.is_peer]
+    several = len({group.problem for group in groups}) > 1
+
+    def name(index: int) -> str:
+        group = groups[index]
+        parts = [group.problem.key if several else None, group.label]
+        parts += [None if group.level is None else level_text(group.level)]
+        parts += ["model"] if ("local_search", "model") in group.solver.options else []
+        return ", ".join(filter(None, parts))
+
+    with st.popover("Watch a run"):
+        index = st.selectbox("Run of", range(len(groups)), format_func=name)
+        seed = st.selectbox("Seed", work.experiment.seeds)
+        if st.button("Open in the player", type="primary"):
+            _open(groups[index], seed)
+
+
+def _download_menu(question: Question, work: Work) -> None:
+    with st.popover("Download"):
+        st.caption("CSV and JSON hold every finished run; Markdown and LaTeX hold the tables.")
+        for suffix, (name, media_type) in downloads.KINDS.items():
+            st.download_button(
+                name,
+                partial(_file, suffix, question, work),
+                f"cimps-{question.topic}.{suffix}",
+                media_type,
+                key=f"experiments-{suffix}",
+                on_click="ignore",
+                width="stretch",
+            )
+
+
+def _file(suffix: str, question: Question, work: Work) -> str:
+    samples = work.experiment.samples(work.poll().runs)
+    report = question.report(samples)
+    return downloads.render(suffix, work.experiment, samples, report, question.topic is Topic.PAPER)

@@ -1,0 +1,113 @@
+"""The groups that answer each question."""
+
+from collections.abc import Iterable, Sequence
+from enum import StrEnum
+
+import numpy as np
+
+from cimps.experiments.experiment import Group
+from cimps.experiments.peers import PEERS
+from cimps.experiments.runs import Setting, Solver
+from cimps.problems import PAPER, Problem, builtin
+from cimps.problems.families import shrinking
+
+PAIR = {"mps": "MPS", "cimps": "CiMPS"}
+EXTENSION = "CiMPS-TR (our extension)"
+SAMPLING_ITERATIONS = 20
+FAMILY_SHARE = 0.2  # while the dimension is swept
+
+
+class Sweep(StrEnum):
+    N_CHEAP = "n_cheap"
+    BATCH_SIZE = "batch_size"
+    N_CONTOURS = "n_contours"
+    PENALTY = "penalty"
+    SHARE = "share"
+    DIMENSION = "dimension"
+
+    @property
+    def on_family(self) -> bool:
+        """Whether it changes the problem rather than a setting."""
+        return self in (Sweep.SHARE, Sweep.DIMENSION)
+
+
+def pair(problem: Problem, level: Setting | None = None, **options: Setting) -> tuple[Group, ...]:
+    """MPS, then CiMPS."""
+    return tuple(Group(problem, Solver.of(method, **options), name, level) for method, name in PAIR.items())
+
+
+def paper(keys: Iterable[str] = PAPER, with_model: bool = False) -> tuple[Group, ...]:
+    """The paper's problems with its settings; then, if asked, all again with the model's local search."""
+    problems = [builtin(key) for key in keys]
+    groups = [group for problem in problems for group in pair(problem)]
+    if with_model:
+        groups += [group for problem in problems for group in pair(problem, local_search="model")]
+    return tuple(groups)
+
+
+def parts(problem: Problem, penalty: float, keep_sampling: bool = False) -> tuple[Group, ...]:
+    """MPS, then CiMPS's changes one at a time."""
+    common: dict[str, Setting] = (
+        {"local_search": "none", "max_iter": SAMPLING_ITERATIONS} if keep_sampling else {}
+    )
+    return (
+        Group(problem, Solver.of("mps", **common), "MPS"),
+        Group(problem, Solver.of("cimps", penalty="none", **common), "CiMPS, no penalty"),
+        Group(problem, Solver.of("cimps", penalty=penalty, **common), "CiMPS, fixed penalty"),
+        Group(problem, Solver.of("cimps", **common), "CiMPS, variable penalty"),
+    )
+
+
+def peers(problem: Problem, budget: int) -> tuple[Group, ...]:
+    """Our extension, the paper's methods, and SciPy's solvers."""
+    others = (Group(problem, Solver.of(key, budget=budget), name) for key, name in PEERS.items())
+    return (Group(problem, Solver.of("cimps-tr"), EXTENSION), *reversed(pair(problem)), *others)
+
+
+def sweep(problem: Problem, what: Sweep, levels: Sequence[Setting]) -> tuple[Group, ...]:
+    """MPS and CiMPS at each level."""
+    return tuple(group for level in levels for group in _at(problem, what, level))
+
+
+def _at(problem: Problem, what: Sweep, level: Setting) -> tuple[Group, ...]:
+    if what is Sweep.SHARE:
+        return pair(shrinking(float(level)), level)
+    if what is Sweep.DIMENSION:
+        return pair(shrinking(FAMILY_SHARE, int(level)), level)
+    if what is Sweep.PENALTY:  # MPS has none, so the same runs of it stand at every level
+        return pair(problem, level)[0], Group(problem, Solver.of("cimps", penalty=level), "CiMPS", level)
+    return pair(problem, level, **{str(what): level})
+
+
+def usual_levels(problem: Problem, what: Sweep) -> tuple[Setting, ...]:
+    """Levels worth a first look. For a setting they lie around the problem's own."""
+    if what is Sweep.SHARE:
+        return 0.5, 0.2, 0.05, 0.01
+    if what is Sweep.DIMENSION:
+        return 2, 3, 4, 6, 8
+    if what is Sweep.PENALTY:
+        return "none", *dict.fromkeys(penalties(problem)), "variable"
+    own = int(pair(problem)[1].settings()[what])
+    levels = dict.fromkeys(max(1, round(own * factor)) for factor in (0.25, 0.5, 1, 2, 4))
+    return tuple(level for level in levels if _works(problem, what, level))
+
+
+def _works(problem: Problem, what: Sweep, level: int) -> bool:
+    try:
+        _at(problem, what, level)
+    except ValueError:
+        return False
+    return True
+
+
+def penalties(problem: Problem) -> tuple[float, float, float]:
+    """A fixed penalty that is too low, a middling one, and one above the objective's usual values."""
+    low, high = np.array(problem.bounds, dtype=float).T
+    values = problem.values(low + (high - low) * np.random.default_rng(0).random((256, len(low))))
+    values = values[np.abs(values) < 1e300]
+    least, middle, most = np.quantile(values, (0, 0.5, 1)) if len(values) else (0, 0, 0)
+    above = most + (0.5 * (most - least) or 1)
+    # Digits enough to tell them apart, also for an objective with a large constant in it.
+    digits = 2 + int(np.log10(max(1, abs(above) / ((above - least) or 1))))
+    too_low, middling, safe = (float(f"{value:.{digits}g}") for value in (least, middle, above))
+    return too_low, middling, safe
