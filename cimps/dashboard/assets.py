@@ -9,7 +9,7 @@ from streamlit.components.v1 import declare_component
 
 from cimps.views.bundle import PLOTLY_JS, join
 
-_LOADER = Path(__file__).with_name("load_plotly.js")
+FOLDER = Path(__file__).parent
 
 
 def plotly_url() -> str:
@@ -18,11 +18,17 @@ def plotly_url() -> str:
     return f"component/{folder.name}/{PLOTLY_JS.name}"
 
 
-def component(name: str, script_paths: Iterable[Path], css_paths: Iterable[Path] = ()) -> Any:
+def component(
+    name: str, script_paths: Iterable[Path], css_paths: Iterable[Path] = (), html: str | None = None
+) -> Any:
     """Register a component made of these files; call the result to mount it.
 
     The scripts are joined into one module, in which ``loadPlotly(url)`` is defined too.
     """
     return st.components.v2.component(
-        name, js=join([_LOADER, *script_paths]), css=join(css_paths) or None, isolate_styles=False
+        name,
+        html=html,
+        js=join([FOLDER / "load_plotly.js", *script_paths]),
+        css=join(css_paths) or None,
+        isolate_styles=False,
     )

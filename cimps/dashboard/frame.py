@@ -33,15 +33,16 @@ def navigation() -> Any:
 
 def set_up_page(title: str) -> None:
     """Begin a page. A server's first visitor may arrive at one without passing through app.py."""
-    st.set_page_config(page_title=f"{title} · CiMPS", page_icon=_icon(), layout="wide")
+    st.set_page_config(page_title=f"{title} · CiMPS", page_icon=_picture("icon.svg"), layout="wide")
     if not st.session_state.get("navigated"):
         navigation()
+    st.logo(_picture("logo.svg"))
     st.html(_STYLE)
 
 
-def _icon() -> str:
+def _picture(name: str) -> str:
     # An emoji or a Material name would be fetched from an outside host.
-    return Path(__file__).with_name("icon.svg").read_text(encoding="utf-8")
+    return Path(__file__).with_name(name).read_text(encoding="utf-8")
 
 
 def own_problem() -> Problem | None:

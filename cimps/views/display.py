@@ -19,7 +19,7 @@ LAYERS = {
     "rejected": "rejected check",
     "picks": "pick",
     "expensive": "expensive point",
-    "penalized": "infeasible pick",
+    "penalized": "penalized (infeasible)",
     "mode": "mode",
     "box": "quadratic's box",
     "path": "local search",

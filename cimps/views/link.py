@@ -14,6 +14,7 @@ from cimps.views.display import LAYERS, SPEEDS, VIEWS, Display
 VERSION = 1
 FIRST_PROBLEM = "pond"
 LOCAL_SEARCHES = ("objective", "model", "none")
+UNSHAREABLE = "too-long"  # stands in the URL for a problem that does not fit
 MAX_SEED = 2**32 - 1
 # The most that one viewer may ask of a shared server.
 MAX_SETTINGS = {"n_cheap": 5000, "batch_size": 500, "n_contours": 200, "max_iter": 1000}
@@ -28,7 +29,14 @@ def problem_query(problem: Problem) -> dict[str, str]:
 def problem_from_query(query: Mapping[str, str]) -> Problem:
     if "def" not in query:
         return builtin(query.get("problem", FIRST_PROBLEM))
-    problem = problem_link.decode(query["def"])
+    if query["def"] == UNSHAREABLE:
+        raise ValueError(
+            "That problem is too long for a link. Ask for its file, and upload it under Your problem."
+        )
+    return within_limits(problem_link.decode(query["def"]))
+
+
+def within_limits(problem: Problem) -> Problem:
     if len(problem.variables) > DASHBOARD_VARIABLES:
         raise ValueError(
             f"The problem has {len(problem.variables)} variables and the dashboard takes "
@@ -37,8 +45,13 @@ def problem_from_query(query: Mapping[str, str]) -> Problem:
     return problem
 
 
-def to_query(comparison: Comparison) -> dict[str, str]:
-    query = {"v": str(VERSION), **problem_query(comparison.problem), "seed": str(comparison.seed)}
+def to_query(comparison: Comparison, axes: tuple[int, int] | None = None) -> dict[str, str]:
+    return {"v": str(VERSION), **problem_query(comparison.problem), **settings_query(comparison, axes)}
+
+
+def settings_query(comparison: Comparison, axes: tuple[int, int] | None) -> dict[str, str]:
+    """All but the problem."""
+    query = {"seed": str(comparison.seed)} | ({"axes": f"{axes[0] + 1},{axes[1] + 1}"} if axes else {})
     query |= {"left": comparison.left.method, "right": comparison.right.method}
     for name in SETTING_NAMES:
         left, right, default = (getattr(side, name) for side in (*comparison.sides, Side("")))
@@ -47,13 +60,13 @@ def to_query(comparison: Comparison) -> dict[str, str]:
     return query
 
 
-def from_query(query: Mapping[str, str]) -> Comparison:
+def from_query(query: Mapping[str, str], problem: Problem | None = None) -> Comparison:
     """Read a link. Raises ValueError, naming the parameter, for a value that means nothing."""
     version = _read(query, "v", _whole(1, 10**6), VERSION)
     if version > VERSION:
         raise ValueError(f"The link has format {version} and this CiMPS reads format {VERSION}. Upgrade it.")
     return Comparison(
-        problem_from_query(query),
+        problem or problem_from_query(query),
         _read(query, "seed", _whole(0, MAX_SEED), 1),
         _side(query, "left", "mps"),
         _side(query, "right", "cimps"),

@@ -1,0 +1,54 @@
+"""The Export menu. Nothing is computed until a button is pressed."""
+
+import re
+from dataclasses import replace
+from functools import partial
+
+import streamlit as st
+
+from cimps.dashboard.explore import state
+from cimps.problems.limits import RUN_SECONDS
+from cimps.views import export
+from cimps.views.display import Display
+
+
+def show_exports(shown: state.State) -> None:
+    with st.popover("Export", key="export_menu", on_change="rerun") as menu:
+        if menu.open:
+            _downloads(shown)
+            st.caption("Share, PNG and SVG, above the plots, take the frame on show.")
+            st.file_uploader("Open a saved run (JSON)", type="json", key="saved_run", on_change=_open)
+
+
+def _downloads(shown: state.State) -> None:
+    comparison = shown.comparison
+    try:
+        for side in comparison.sides:
+            side.resolved(comparison.problem)
+    except ValueError:
+        st.write("There is no run to export until the settings work.")
+        return
+    name = (
+        re.sub(r"[^\w-]+", "-", comparison.problem.key or comparison.problem.name)[:40].strip("-")
+        or "problem"
+    )
+    film = (comparison, shown.axes, RUN_SECONDS, shown.saved)
+    for label, suffix, mime, make in (
+        ("Page that plays offline (HTML)", "html", "text/html", partial(export.playable_html, *film)),
+        ("Every point (CSV)", "csv", "text/csv", partial(export.points_csv, comparison, RUN_SECONDS)),
+        ("Run, to open again (JSON)", "json", "application/json", partial(export.run_json, *film)),
+        ("Script that repeats it (Python)", "py", "text/x-python", partial(export.python_script, comparison)),
+    ):
+        file_name = f"cimps-{name}-{comparison.seed}.{suffix}"
+        st.download_button(label, make, file_name, mime, on_click="ignore", width="stretch")
+
+
+def _open() -> None:
+    if upload := st.session_state["saved_run"]:
+        try:
+            run = export.read_run(upload.getvalue())
+        except ValueError as error:
+            state.put(replace(state.current(), fault=str(error)))
+        else:
+            state.put(state.State(run.comparison, run.axes, Display(), run.frames))
+            st.session_state["export_menu"] = False

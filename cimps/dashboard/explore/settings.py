@@ -1,0 +1,184 @@
+"""The widgets that choose what is compared. Each shows the state, and changes it in its callback."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from cimps.core.api import METHODS
+from cimps.dashboard import frame
+from cimps.dashboard.explore import state
+from cimps.views import link, presets
+from cimps.views.comparison import Comparison, Side
+from cimps.views.palette import METHOD_NAMES
+from cimps.views.player.film import free_variables
+
+_BOTH = ("left", "right")
+_PENALTIES = {"variable": "Variable", "fixed": "Fixed", "none": "None"}
+_PENALTY_HELP = (
+    "The value that CiMPS gives an infeasible pick. Variable: the worst feasible value so far. "
+    "Fixed: your number. None: the pick is thrown away."
+)
+_LOCAL_SEARCHES = {
+    "objective": "On the objective",
+    "model": "On the quadratic",
+    "none": "None: keep sampling",
+}
+_COUNTS = {
+    "n_cheap": "Cheap points an iteration, N",
+    "batch_size": "Picks an iteration, m",
+    "n_contours": "Contours",
+    "max_iter": "Most iterations",
+}
+
+
+def show_settings(comparison: Comparison) -> None:
+    problem = comparison.problem
+    st.session_state["problem"] = problem.key or frame.OWN
+    frame.problem_picker("Problem", "problem", _change_problem, width=218)
+    _bound(
+        partial(st.number_input, "Seed", 0, link.MAX_SEED, width=125),
+        "seed",
+        comparison.seed,
+        lambda now, seed: replace(now, seed=seed),
+    )
+    _bound(
+        partial(st.segmented_control, "Compare", list(presets.PAIRS)),
+        "pair",
+        presets.pair_of(comparison),
+        lambda now, pair: presets.with_pair(now, pair) if pair else now,
+    )
+    # This menu serves the side that has a penalty to choose.
+    place = "right" if comparison.right.method != "mps" else "left"
+    _penalty_widgets(comparison, place, "penalty", width=112)
+    _bound(
+        partial(
+            st.toggle,
+            "Keep sampling",
+            help="No local search: watch the guidance function for 100 iterations.",
+        ),
+        "keep_sampling",
+        all(side.local_search == "none" for side in comparison.sides),
+        presets.with_keep_sampling,
+    )
+    with st.popover("Settings", key="settings_menu", on_change="rerun") as menu:
+        if menu.open:
+            _all_settings(comparison)
+
+
+def show_axes(shown: state.State) -> None:
+    """Let the viewer choose the slice, if there are more than two variables."""
+    problem = shown.comparison.problem
+    free = free_variables(problem)
+    if len(free) <= 2:
+        return
+    axes = shown.axes or (free[0], free[1])
+
+    def change(which: int) -> None:
+        chosen = st.session_state[f"axis_{which}"]
+        other = axes[which] if chosen == axes[1 - which] else axes[1 - which]
+        pair = (other, chosen) if which else (chosen, other)
+        state.put(replace(state.current(), axes=pair, saved=None))
+
+    for which, label in enumerate(("Across", "Up")):
+        st.session_state[f"axis_{which}"] = axes[which]
+        name = lambda i: problem.variables[i].name  # noqa: E731
+        st.selectbox(
+            label, free, format_func=name, key=f"axis_{which}", on_change=change, args=(which,), width=78
+        )
+
+
+def _all_settings(comparison: Comparison) -> None:
+    sampling = [replace(side, method="", penalty="") for side in comparison.sides]
+    differing = sampling[0] != sampling[1]
+    columns = st.columns(2, width=560)
+    for column, place in zip(columns, _BOTH, strict=True):
+        with column:
+            menu = partial(
+                st.selectbox, f"Method, {place} side", METHODS, format_func=METHOD_NAMES.__getitem__
+            )
+            _setting(menu, comparison, "method", (place,))
+            _penalty_widgets(comparison, place, f"{place}_penalty", f", {place} side")
+    apart = st.checkbox("Set the rest for each side separately", disabled=differing, key="apart") or differing
+    if apart:
+        for column, place in zip(st.columns(2), _BOTH, strict=True):
+            with column:
+                _sampling_widgets(comparison, (place,), f", {place}")
+    else:
+        _sampling_widgets(comparison, _BOTH)
+    st.button(
+        "Back to the problem's own settings",
+        on_click=lambda: state.compare(Comparison(comparison.problem, comparison.seed)),
+    )
+
+
+def _sampling_widgets(comparison: Comparison, places: tuple[str, ...], suffix: str = "") -> None:
+    defaults = Side(getattr(comparison, places[0]).method).resolved(comparison.problem)
+    menu = partial(
+        st.selectbox, f"Local search{suffix}", link.LOCAL_SEARCHES, format_func=_LOCAL_SEARCHES.__getitem__
+    )
+    _setting(menu, comparison, "local_search", places)
+    with st.container(horizontal=True):
+        for name, label in _COUNTS.items():
+            default = getattr(defaults, name)
+            most = max(link.MAX_SETTINGS[name], default)
+            _setting(
+                partial(st.number_input, label + suffix, 1, most, width=260),
+                comparison,
+                name,
+                places,
+                default,
+            )
+
+
+def _penalty_widgets(comparison: Comparison, place: str, key: str, suffix: str = "", **layout: Any) -> None:
+    side: Side = getattr(comparison, place)
+    sign = comparison.problem.sign
+
+    def choose(now: Comparison, kind: str) -> Comparison:
+        return _changed(now, (place,), penalty=presets.safe_penalty(now.problem) if kind == "fixed" else kind)
+
+    menu = partial(st.selectbox, f"Penalty{suffix}", list(_PENALTIES), format_func=_PENALTIES.__getitem__)
+    kind = side.penalty if isinstance(side.penalty, str) else "fixed"
+    _bound(partial(menu, help=_PENALTY_HELP, disabled=side.method == "mps", **layout), key, kind, choose)
+    if not isinstance(side.penalty, str) and side.method != "mps":
+        _bound(
+            partial(st.number_input, f"Fixed value{suffix}", step=1.0, format="%g", **layout),
+            f"{key}_value",
+            sign * side.penalty,
+            lambda now, value: _changed(now, (place,), penalty=sign * value),
+        )
+
+
+def _setting(
+    widget: Callable[..., Any],
+    comparison: Comparison,
+    name: str,
+    places: tuple[str, ...],
+    default: Any = None,
+) -> None:
+    value = getattr(getattr(comparison, places[0]), name) or default
+    key = name if places == _BOTH else f"{places[0]}_{name}"
+    _bound(widget, key, value, lambda now, new: _changed(now, places, **{name: new}))
+
+
+def _bound(
+    widget: Callable[..., Any], key: str, value: Any, change: Callable[[Comparison, Any], Comparison]
+) -> None:
+    # Two widgets can change in one rerun, so each applies its own change to the latest state.
+    st.session_state[key] = value
+    widget(
+        key=key, on_change=lambda: state.compare(change(state.current().comparison, st.session_state[key]))
+    )
+
+
+def _changed(comparison: Comparison, places: tuple[str, ...], **settings: Any) -> Comparison:
+    return replace(comparison, **{place: replace(getattr(comparison, place), **settings) for place in places})
+
+
+def _change_problem() -> None:
+    state.compare(
+        presets.with_problem(state.current().comparison, frame.picked_problem(st.session_state["problem"]))
+    )

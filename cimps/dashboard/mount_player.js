@@ -1,0 +1,23 @@
+/** The player as a Streamlit component. Streamlit calls this again with each new stretch and each new theme. */
+import { Player } from "../views/player/web/player.js";
+import { loadPlotly } from "./load_plotly.js";
+
+/** @param {any} component */
+export default async function mount({ parentElement, data, setStateValue }) {
+  const root = parentElement.querySelector(".cp");
+  const Plotly = await loadPlotly(data.plotly);
+  if (!root.isConnected) return undefined;
+  const player = (root.player ??= new Player(root, Plotly));
+  player.send = (/** @type {object} */ request) => setStateValue("request", request);
+  player.setTheme(isDark(root) ? "dark" : "light");
+  player.receive(data);
+  return () => {
+    if (!root.isConnected) player.dispose();
+  };
+}
+
+/** @param {HTMLElement} root */
+function isDark(root) {
+  const [red, green, blue] = getComputedStyle(root.closest(".stApp") ?? document.body).backgroundColor.match(/\d+/g)?.map(Number) ?? [255, 255, 255];
+  return red + green + blue < 384;
+}

@@ -1,0 +1,202 @@
+"""What a method just did, in a sentence or two with the run's own numbers."""
+
+import numpy as np
+
+from cimps.core.options import Options
+from cimps.core.step import (
+    Aim,
+    CheapPoints,
+    End,
+    Evaluation,
+    Guidance,
+    LocalSearch,
+    Phase,
+    Picks,
+    QuadraticFit,
+    Step,
+    TrustModel,
+    TrustTrial,
+)
+from cimps.problems import Problem
+from cimps.views.text import count, number
+
+PHASE_NAMES = {
+    Phase.INITIAL: "initial sample",
+    Phase.SPLINE: "spline and guidance",
+    Phase.CHEAP: "cheap points",
+    Phase.PICKS: "picks",
+    Phase.EVALUATE: "check and evaluate",
+    Phase.FIT: "local model",
+    Phase.LOCAL: "local search",
+    Phase.END: "end",
+}
+
+
+def caption(problem: Problem, options: Options, step: Step, before: Step | None) -> str:
+    evaluations = step.nfev - (before.nfev if before else 0)
+    checks = step.ncev - (before.ncev if before else 0)
+    cost = f"{count(evaluations, 'evaluation')} and {count(checks, 'check')}"
+    gain = f" New best: {_value(problem, step.fun)}." if step.improvements else ""
+    match step.detail:
+        case None:
+            return _initial(problem, options, step, cost)
+        case Guidance() as guidance:
+            return _guidance(problem, guidance)
+        case CheapPoints() as cheap:
+            return _cheap(cheap, checks)
+        case Picks() as picks:
+            return _picks(picks)
+        case Evaluation() as evaluation:
+            return _evaluation(problem, evaluation, evaluations, checks) + gain
+        case QuadraticFit() as fit:
+            return _fit(options, fit)
+        case LocalSearch() as search:
+            return _local_search(problem, options, search, cost)
+        case TrustModel() as model:
+            return _trust_model(model)
+        case TrustTrial() as trial:
+            return _trust_trial(problem, step, trial, cost)
+        case End() as end:
+            return _end(problem, step, end)
+
+
+def low_penalty_warning(problem: Problem, penalty: float) -> str:
+    return (
+        f"The fixed penalty {_value(problem, penalty)} is too low: some feasible points are worse, "
+        "so forbidden ground attracts the picks."
+    )
+
+
+def r_squared(r2: float) -> str:
+    """Rounded down, so that a near miss never reads as the threshold."""
+    return number(float(np.floor(r2 * 1e5 + 1e-6) / 1e5), 6)
+
+
+def _value(problem: Problem, minimized: float | None) -> str:
+    return "none" if minimized is None else number(problem.sign * minimized)
+
+
+def _initial(problem: Problem, options: Options, step: Step, cost: str) -> str:
+    forbidden = int(step.points.forbidden.sum())
+    best = "" if step.fun is None else f" Best so far: {_value(problem, step.fun)}."
+    if options.method == "cimps-tr":
+        return f"Spread {count(len(step.points), 'point')} over the box, {forbidden} of them infeasible, for {cost}.{best}"
+    return (
+        f"Drew random points until {len(step.points) - forbidden} were feasible, rejecting {forbidden:,}, and "
+        f"evaluated the objective f there. That cost {count(step.nfev, 'evaluation')} (nfe) and "
+        f"{count(step.ncev, 'constraint check')} (ncc).{best}"
+    )
+
+
+def _guidance(problem: Problem, guidance: Guidance) -> str:
+    penalized = ""
+    if guidance.n_penalized and guidance.penalty is not None:
+        penalized = f", {guidance.n_penalized} of them penalized with {_value(problem, guidance.penalty)}"
+    flip = "c₀ − spline is high where the spline is low" if problem.sign > 0 else "c₀ + spline rises with it"
+    return (
+        f"Fitted a spline through {count(guidance.n_points, 'expensive point')}{penalized}. "
+        f"The guidance function h = {flip}. This costs nothing."
+    )
+
+
+def _cheap(cheap: CheapPoints, checks: int) -> str:
+    n = len(cheap.x)
+    mode = f"The mode is the one with the highest h, {number(cheap.h[cheap.mode], 3)}."
+    if not checks:
+        return (
+            f"Drew {count(n, 'cheap point')} anywhere in the box and checked none of them: 0 checks. {mode}"
+        )
+    return (
+        f"Checked {count(checks, 'random point')} to get {count(n, 'feasible cheap point')}. "
+        f"The {max(checks - n, 0):,} rejected are thrown away and teach it nothing. {mode}"
+    )
+
+
+def _picks(picks: Picks) -> str:
+    top = int((picks.contours == 0).sum())
+    chance = f"{100 * picks.probabilities[0]:.0f} %"
+    if picks.speed > 1.005:
+        chance += f" (speed control r = {number(picks.speed, 3)} raised it from {100 * picks.plain[0]:.0f} %)"
+    return (
+        f"Sorted the cheap points by h into {count(len(picks.plain), 'contour')} and picked {len(picks.x)}. "
+        f"The best contour had a chance of {chance} and gave {top} of them."
+    )
+
+
+def _evaluation(problem: Problem, evaluation: Evaluation, evaluations: int, checks: int) -> str:
+    picks, bad = count(evaluation.n_picks, "pick"), evaluation.n_infeasible
+    spent = count(evaluations, "evaluation")
+    opening = f"Checked only the {picks}" if checks else f"The {picks} needed no further check"
+    if not bad:
+        return f"{opening}. All are feasible and were evaluated: {spent}."
+    if evaluation.penalty is None:
+        fate = "thrown away, so nothing is learnt from that"
+    else:
+        fate = f"given the penalty {_value(problem, evaluation.penalty)} in place of a value of f"
+    return f"{opening}. {bad} {'is' if bad == 1 else 'are'} infeasible and {fate}. It took {spent}."
+
+
+def _fit(options: Options, fit: QuadraticFit) -> str:
+    if fit.r2 is None:
+        return f"A quadratic fit needs {fit.needed} feasible points and there are {fit.available}. Sampling goes on."
+    text = f"Fitted a quadratic to the {fit.needed} feasible points nearest the best one. R² = {r_squared(fit.r2)}"
+    if not fit.accurate:
+        return f"{text}, short of {fit.threshold:g}: sampling goes on."
+    if options.local_search == "none":
+        return f"{text} reaches {fit.threshold:g}, but the local search is off: sampling goes on."
+    return f"{text} reaches {fit.threshold:g}: accurate enough for a local search."
+
+
+def _local_search(problem: Problem, options: Options, search: LocalSearch, cost: str) -> str:
+    target = "the quadratic" if options.local_search == "model" else "f"
+    if search.fun is None:
+        return f"A local search on {target} spent {cost} and found no feasible minimum. Sampling goes on."
+    if search.accepted:
+        verdict = "It lies in the quadratic's box and passes the stop rule."
+    elif search.inside:
+        verdict = "It lies in the quadratic's box, but the stop rule wants more evidence: sampling goes on."
+    else:
+        verdict = "It lies outside the quadratic's box, so sampling goes on."
+    return f"A local search on {target} spent {cost} and reached {_value(problem, search.fun)}. {verdict}"
+
+
+def _trust_model(model: TrustModel) -> str:
+    return (
+        f"Fitted surrogates of f and of each constraint to {count(model.n_points, 'point')}, and trusts them "
+        f"within {number(100 * model.radius, 2)} % of the box's side from the centre. This costs nothing."
+    )
+
+
+_AIMS = {
+    Aim.DESCEND: "Tried the surrogates' best point in the region",
+    Aim.RESTORE: "Tried a point predicted to be nearer the feasible region",
+    Aim.EXPLORE: "Tried a point that makes the surrogates more reliable",
+}
+
+
+def _trust_trial(problem: Problem, step: Step, trial: TrustTrial, cost: str) -> str:
+    size = f"{number(100 * trial.radius, 2)} %"
+    sequel = "This local search is over." if trial.finished else f"Its radius is now {size}."
+    if trial.x is None:
+        return f"The surrogates promise no gain in this region, so nothing was spent. {sequel}"
+    found = []
+    if trial.predicted is not None and step.points.evaluated.any():
+        actual = step.points.f[step.points.evaluated][-1]
+        found.append(f"predicted {_value(problem, trial.predicted)}, found {_value(problem, actual)}")
+    if step.points.forbidden.any():
+        found.append("infeasible")
+    outcome = f": {', '.join(found)}" if found else ""
+    return f"{_AIMS[trial.aim]}, for {cost}{outcome}. The region {'moves there' if trial.moved else 'stays'}. {sequel}"
+
+
+def _end(problem: Problem, step: Step, end: End) -> str:
+    message = str(end.result.message).rstrip(".")
+    why = f"Ended after {count(step.iteration, 'iteration')}. {message[:1].upper()}{message[1:]}."
+    if step.fun is None:
+        return why
+    value = problem.sign * step.fun
+    if problem.optimum is None:
+        return f"{why} Best value: {number(value, 7)}. This problem's optimum is not known."
+    gap, known = number(abs(value - problem.optimum.value), 2), number(problem.optimum.value, 7)
+    verdict = "It found" if problem.reached(value) else "It missed"
+    return f"{why} {verdict} the known optimum, {known}: its best, {number(value, 7)}, is {gap} away."

@@ -1,0 +1,71 @@
+/** Buttons, menus and keys, and the part of the URL that they change. */
+import { part } from "./dom.js";
+
+const KEYS = { ArrowLeft: "back", ArrowRight: "forward", Home: "first", End: "last", " ": "play" };
+const SHIFTED_KEYS = { ArrowLeft: "earlier", ArrowRight: "later" };
+// A presenter's clicker sends the page keys.
+const PRESENTING_KEYS = { PageUp: "back", PageDown: "forward", Escape: "present" };
+
+/**
+ * @param {import("./player.js").Player} player
+ * @param {AbortSignal} signal ends the listening
+ */
+export function listen(player, signal) {
+  const { root } = player;
+  root.addEventListener("click", (event) => {
+    const button = /** @type {any} */ (event.target).closest("[data-do]");
+    if (!button) return;
+    // After a click with the mouse, the space bar should play, not press this button again.
+    if (event.detail) root.focus({ preventScroll: true });
+    player.act(button.dataset.do, button.dataset.layer);
+  });
+  part(root, "scrub").addEventListener("input", (/** @type {any} */ event) => player.jump(Number(event.target.value)));
+  part(root, "speed").addEventListener("change", (/** @type {any} */ event) => player.change({ speed: Number(event.target.value) }));
+  part(root, "view").addEventListener("change", (/** @type {any} */ event) => player.change({ view: event.target.value }));
+  part(root, "blind").addEventListener("change", (/** @type {any} */ event) => player.change({ blind: event.target.checked }));
+
+  let byPointer = false;
+  root.addEventListener("pointerdown", () => (byPointer = true));
+  root.addEventListener("keydown", () => (byPointer = false));
+  root.addEventListener("change", () => byPointer && root.focus({ preventScroll: true }));
+
+  document.addEventListener(
+    "keydown",
+    (event) => {
+      /** @type {Record<string, string>} */
+      const keys = event.shiftKey ? SHIFTED_KEYS : { ...KEYS, ...(player.display.present ? PRESENTING_KEYS : {}) };
+      if (!keys[event.key] || event.ctrlKey || event.metaKey || event.altKey || isTaken(event, root)) return;
+      event.preventDefault();
+      player.act(keys[event.key]);
+    },
+    { signal },
+  );
+}
+
+/**
+ * Whether the focused element has its own use for this key.
+ * @param {KeyboardEvent} event
+ * @param {HTMLElement} root
+ */
+function isTaken(event, root) {
+  const target = /** @type {HTMLElement} */ (event.target);
+  if (target === part(root, "scrub") || event.key === "Escape") return false;
+  if (target.closest("select, textarea, input:not([type=checkbox]), [role=dialog], [role=menu], [role=listbox], [role=slider], [role=tablist]")) return true;
+  if (event.defaultPrevented) return true;
+  return event.key === " " && Boolean(target.closest("button, input, summary, a"));
+}
+
+/**
+ * The page's address with the display in it (link.py reads it back). Defaults are left out.
+ * @param {any} display
+ * @param {any} defaults
+ */
+export function addressOf(display, defaults) {
+  const url = new URL(location.href);
+  const written = (/** @type {any} */ value) => String(typeof value === "boolean" ? Number(value) : value);
+  for (const key of Object.keys(defaults)) {
+    if (key !== "step" && written(display[key]) === written(defaults[key])) url.searchParams.delete(key);
+    else url.searchParams.set(key, written(display[key]));
+  }
+  return url.href.replaceAll("%2C", ",");
+}

@@ -1,0 +1,81 @@
+/** The frames received so far, unfolded so that any step can be shown at once. */
+
+/**
+ * @typedef {object} Batch points of one kind from one iteration (marks.py)
+ * @property {string} name
+ * @property {number} iteration
+ * @property {number[][]} x
+ * @property {(number | null)[]} [values]
+ * @property {string} [symbol]
+ * @property {number[][]} [broke]
+ */
+
+/**
+ * @typedef {object} Scene one side at one step
+ * @property {Record<string, any>} now the latest of all that the shots have set
+ * @property {(name: string) => any[]} list all that they have added under this name
+ * @property {Set<string>} fresh the layers that are new in this step
+ * @property {boolean} held this side has no step of its own here
+ * @property {any} coming the next step's model, while there is none yet
+ */
+
+export class Film {
+  /** @param {any} header from film.py */
+  constructor(header) {
+    this.header = header;
+    /** @type {{iteration: number, label: string, notice?: string, sides: any[]}[]} */
+    this.frames = [];
+    /** @type {Record<string, any[]>[]} */
+    this.lists = [{}, {}];
+    this.complete = false;
+  }
+
+  /**
+   * @param {number} start the first frame's place in the film
+   * @param {any[]} frames
+   */
+  extend(start, frames) {
+    if (start > this.frames.length) return;
+    for (const frame of frames.slice(this.frames.length - start)) {
+      const sides = [0, 1].map((side) => this.unfold(side, frame.shots[side]));
+      this.frames.push({ iteration: frame.iteration, label: frame.label, notice: frame.notice, sides });
+      this.complete = frame.last;
+    }
+  }
+
+  /**
+   * @param {number} side
+   * @param {any} shot
+   */
+  unfold(side, shot) {
+    const before = this.frames.at(-1)?.sides[side] ?? { now: { truth: this.header.truth }, lengths: {} };
+    if (!shot) return { ...before, fresh: [], held: true };
+    const lengths = { ...before.lengths };
+    for (const [name, items] of Object.entries(shot.add)) {
+      lengths[name] = (this.lists[side][name] ??= []).push(...items);
+    }
+    const fresh = [...shot.fresh, ...Object.keys(shot.add)];
+    return { now: { ...before.now, ...shot.set }, lengths, fresh, held: false };
+  }
+
+  /**
+   * @param {number} step
+   * @param {number} side
+   * @returns {Scene}
+   */
+  scene(step, side) {
+    const { now, lengths, fresh, held } = this.frames[step].sides[side];
+    return {
+      now,
+      list: (name) => (this.lists[side][name] ?? []).slice(0, lengths[name] ?? 0),
+      fresh: new Set(fresh),
+      held,
+      coming: now.model ? null : this.frames[step + 1]?.sides[side].now,
+    };
+  }
+
+  /** The most checks of any frame so far: the scale that both sides' bars share. */
+  mostChecks() {
+    return Math.max(1, ...(this.frames.at(-1)?.sides ?? []).map((side) => side.now.ncc ?? 0));
+  }
+}

@@ -1,0 +1,212 @@
+/** One plot of the search space. Plotly gives the axes, zoom and pan; scenery.js draws what lies under them. */
+import { digits, html, plotText, svg } from "./dom.js";
+import { figures, ground } from "./scenery.js";
+import { hatching, shade } from "./style.js";
+
+/**
+ * @typedef {object} Context what all of a player's parts share
+ * @property {any} Plotly
+ * @property {any} header
+ * @property {any} display
+ * @property {import("./style.js").Theme} theme
+ * @property {Record<string, string>} words
+ * @property {number} font the base size, in pixels
+ * @property {(zoom: number[]) => void} onZoom
+ * @property {(lines: string[], x?: number, y?: number) => void} showTip
+ */
+
+export const PLOT_CONFIG = { displaylogo: false, showSendToCloud: false, displayModeBar: false };
+const HOVER_PIXELS = 12;
+let hatchCount = 0;
+
+/** @param {Context} context */
+export function baseLayout({ theme, font }) {
+  return {
+    paper_bgcolor: "rgba(0,0,0,0)",
+    plot_bgcolor: "rgba(0,0,0,0)",
+    font: { color: theme.soft, size: Math.round(font * 0.82), family: "Source Sans, system-ui, sans-serif" },
+    showlegend: false,
+    // On a touch screen a drag must scroll the page.
+    dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
+  };
+}
+
+export class MapPlot {
+  /**
+   * @param {Context} context
+   * @param {string} kind
+   * @param {number} side
+   */
+  constructor(context, kind, side) {
+    this.context = context;
+    this.kind = kind;
+    this.side = side;
+    this.hatch = `cp-hatch-${hatchCount++}`;
+    this.title = html("b");
+    this.key = html("span", { class: "cp-key" });
+    this.note = html("span", { class: "cp-note" });
+    this.patterns = svg("defs");
+    this.under = svg("g");
+    this.over = svg("g");
+    this.picture = svg("svg", { class: "cp-picture", role: "img" }, this.patterns, this.under, this.over);
+    /** @type {any} */
+    this.axes = html("div", { class: "cp-axes" });
+    this.area = html("div", { class: "cp-area" }, this.picture, this.axes, this.note);
+    this.element = html("figure", { "data-plot": kind }, html("figcaption", {}, this.title, this.key), this.area);
+    /** @type {import("./scenery.js").Spot[]} */
+    this.spots = [];
+    /** @type {import("./film.js").Scene | null} */
+    this.scene = null;
+    /** @type {unknown[]} what the ground was last drawn from */
+    this.drawnFrom = [];
+    this.laidOut = "";
+    this.frame = { left: 0, top: 0, width: 0, height: 0 };
+    this.area.addEventListener("pointermove", (event) => this.hover(event));
+    this.area.addEventListener("pointerdown", (event) => this.hover(event));
+    this.area.addEventListener("pointerleave", (event) => event.pointerType === "mouse" && context.showTip([]));
+  }
+
+  /** @returns {number[]} the whole picture: low and high across, then up */
+  whole() {
+    const { header } = this.context;
+    const [across, up] = header.axes.map((/** @type {number} */ i) => header.variables[i]);
+    if (up) return [across.low, across.high, up.low, up.high];
+    const [low, high] = header.valueRange;
+    const span = high - low;
+    const isGuidance = this.kind === "h" && !(this.scene?.coming ?? this.scene?.now)?.local;
+    return [across.low, across.high, ...(isGuidance ? [-0.1 * span, 1.1 * span] : [low - 0.12 * span, high + 0.08 * span])];
+  }
+
+  /** @returns {number[]} the part that is in view */
+  inView() {
+    const { header, display } = this.context;
+    const whole = this.whole();
+    const padded = whole.map((end, i) => end + 0.02 * (end - whole[i ^ 1]));
+    if (!display.zoom.length) return padded;
+    return header.axes.length === 2 ? display.zoom : [...display.zoom.slice(0, 2), ...padded.slice(2)];
+  }
+
+  /** @param {number[]} view */
+  layOut(view) {
+    const { Plotly, header, theme, font } = this.context;
+    const { clientWidth: width, clientHeight: height } = this.area;
+    const wanted = [width, height, font, theme.ink, ...view].join();
+    if (wanted === this.laidOut || width < 60) return;
+    this.laidOut = wanted;
+    const margin = { l: Math.round(font * 3), r: 8, t: Math.round(font * 0.35), b: Math.round(font * 2.3) };
+    this.frame = { left: margin.l, top: margin.t, width: width - margin.l - margin.r, height: height - margin.t - margin.b };
+    const names = header.axes.map((/** @type {number} */ i) => plotText(header.variables[i].name));
+    const axis = (/** @type {string} */ name, /** @type {number[]} */ range) => ({
+      range, autorange: false, showgrid: false, zeroline: false, nticks: 6, ticks: "outside", ticklen: 3,
+      tickcolor: theme.soft, title: { text: name, standoff: 2, font: { color: theme.ink } }, fixedrange: !name,
+    });
+    const layout = { ...baseLayout(this.context), width, height, margin, hovermode: false };
+    const isNew = !this.axes.on;
+    const axes = { xaxis: axis(names[0], view.slice(0, 2)), yaxis: axis(names[1] ?? "", view.slice(2)) };
+    Plotly.react(this.axes, [], { ...layout, ...axes }, { ...PLOT_CONFIG, doubleClick: false, showTips: false });
+    if (isNew) {
+      this.axes.on("plotly_relayout", () => this.context.onZoom([...this.axes.layout.xaxis.range, ...this.axes.layout.yaxis.range]));
+      this.axes.on("plotly_doubleclick", () => this.context.onZoom([]));
+    }
+    const { left, top, ...size } = this.frame;
+    this.picture.setAttribute("style", `left:${left}px;top:${top}px;width:${size.width}px;height:${size.height}px`);
+    this.patterns.replaceChildren(hatching(this.hatch, theme));
+  }
+
+  /** @param {import("./film.js").Scene} scene */
+  draw(scene) {
+    this.scene = scene;
+    const { header, theme, display, font } = this.context;
+    const view = this.inView();
+    this.layOut(view);
+    const { width, height } = this.frame;
+    const x = (/** @type {number} */ value) => (width * (value - view[0])) / (view[1] - view[0]);
+    const y = (/** @type {number} */ value) => (height * (view[3] - value)) / (view[3] - view[2]);
+    const whole = this.whole();
+    const canvas = {
+      kind: this.kind, header, theme, display, hatch: this.hatch, colour: header.sides[this.side].colour, x, y,
+      scale: Math.min(Math.max(Math.min(width, height) / 280, 0.7) * Math.sqrt(font / 15), 1.7),
+      box: [x(whole[0]), x(whole[1]), y(whole[2]), y(whole[3])],
+    };
+    const source = scene.coming ?? scene.now;
+    const modelled = header.axes.length === 1 ? [source.model, source.c0] : this.kind === "f" ? [] : [source.model];
+    const from = [header, this.laidOut, display.blind, display.hide.includes("forbidden"), scene.now.truth, !scene.coming, ...modelled];
+    if (from.some((input, i) => input !== this.drawnFrom[i])) {
+      this.under.replaceChildren(...ground(canvas, scene));
+      this.drawnFrom = from;
+    }
+    const { drawn, spots } = figures(canvas, scene);
+    this.over.replaceChildren(...drawn);
+    this.spots = spots;
+    this.label(scene, source);
+  }
+
+  /**
+   * @param {import("./film.js").Scene} scene
+   * @param {Record<string, any>} source
+   */
+  label(scene, source) {
+    const { header, theme, display, words } = this.context;
+    const flat = header.axes.length === 1;
+    let name = source.local ? "surrogate" : this.kind;
+    if (this.kind === "f") name = display.blind ? "blind" : flat ? "f-and-spline" : "f";
+    this.title.textContent = words[name];
+    this.picture.setAttribute("aria-label", `${header.sides[this.side].name}: ${words[name]}`);
+    const field = this.kind === "f" ? scene.now.truth : source.model;
+    this.key.hidden = flat || name === "blind" || !field;
+    if (!this.key.hidden) {
+      const [best, worst] = name === "h" ? [words.high, words.low] : field.ends;
+      const ramp = name === "h" ? theme.guidance : theme.value;
+      const stops = [[worst, shade(ramp, 0)], [best, shade(ramp, 1)]];
+      const [low, high] = name === "h" || header.sign < 0 ? stops : stops.reverse();
+      this.key.replaceChildren(low[0], html("i", { style: `background:linear-gradient(90deg,${low[1]},${high[1]})` }), high[0]);
+    }
+    this.note.hidden = this.kind === "f" || Boolean(scene.now.model);
+    this.note.textContent = words[source.model ? "coming" : "no-model"];
+  }
+
+  /** @param {PointerEvent} event */
+  hover(event) {
+    const corner = this.picture.getBoundingClientRect();
+    const [x, y] = [event.clientX - corner.left, event.clientY - corner.top];
+    let [nearest, least] = [/** @type {any} */ (null), HOVER_PIXELS];
+    for (const spot of this.spots) {
+      // Cheap points are many, so a point that was paid for wins a close call; so does the upper of two.
+      const distance = Math.hypot(spot.x - x, spot.y - y) + (["cheap", "rejected"].includes(spot.layer) ? 4 : 0);
+      if (distance <= least) [nearest, least] = [spot, distance];
+    }
+    this.context.showTip(nearest ? this.describe(nearest) : [], event.clientX, event.clientY);
+  }
+
+  /**
+   * @param {import("./scenery.js").Spot} spot
+   * @returns {string[]}
+   */
+  describe({ layer, batch, row }) {
+    const { header, words } = this.context;
+    const value = batch.values?.[row] ?? null;
+    const penalty = this.scene?.now.penalty;
+    return [
+      batch.name,
+      batch.x[row].map((at, i) => `${header.variables[i].name}\u00a0=\u00a0${digits(at)}`).join(", "),
+      value === null ? "" : `${batch.symbol} = ${digits(value)}`,
+      layer === "penalized" && penalty !== undefined ? `${words.penalty} = ${digits(penalty)}` : "",
+      ...(batch.broke?.[row] ?? []).slice(0, 4).map((i) => (i < 0 ? words.undefined : `${words.breaks} ${header.constraints[i]}`)),
+      batch.iteration ? `${words.iteration} ${batch.iteration}` : words.initial,
+    ].filter(Boolean);
+  }
+
+  /** @returns {Promise<SVGElement[]>} the plot for a saved figure, with its corner at the origin */
+  async copy() {
+    const { clientWidth: width, clientHeight: height } = this.area;
+    const url = await this.context.Plotly.toImage(this.axes, { format: "svg", width, height });
+    const axes = new DOMParser().parseFromString(decodeURIComponent(url.slice(url.indexOf(",") + 1)), "image/svg+xml");
+    const { left, top, ...size } = this.frame;
+    const picture = svg("svg", { x: left, y: top, ...size }, ...[...this.picture.children].map((child) => child.cloneNode(true)));
+    return [picture, /** @type {any} */ (axes.documentElement)];
+  }
+
+  dispose() {
+    this.context.Plotly.purge(this.axes);
+  }
+}

@@ -1,0 +1,207 @@
+/**
+ * One plot's contents as SVG. A whole layer is a single path, so a step takes about as long
+ * with a thousand points as with ten; a Plotly trace would make an element of each.
+ */
+import { FULL, svg, unpack } from "./dom.js";
+import { SHAPES, look, pen, shade } from "./style.js";
+
+/**
+ * @typedef {object} Canvas what a plot needs to know to draw
+ * @property {string} kind "f", "spline" or "h"
+ * @property {any} header
+ * @property {import("./style.js").Theme} theme
+ * @property {string} colour
+ * @property {any} display
+ * @property {number} scale of the marks
+ * @property {string} hatch the pattern's id
+ * @property {number[]} box the pixels of the problem's bounds: left, right, bottom, top
+ * @property {(value: number) => number} x pixels across
+ * @property {(value: number) => number} y pixels up
+ */
+
+/** @typedef {{x: number, y: number, layer: string, batch: import("./film.js").Batch, row: number}} Spot */
+
+/**
+ * @param {string} packed rings in the unit square
+ * @param {number[]} box
+ */
+export function outline(packed, [left, right, bottom, top]) {
+  const numbers = unpack(packed);
+  let [path, command] = ["", "M"];
+  for (let i = 0; i < numbers.length; i++) {
+    if (numbers[i] > FULL) {
+      [path, command] = [`${path}Z`, "M"];
+    } else {
+      const x = left + ((right - left) * numbers[i]) / FULL;
+      const y = bottom + ((top - bottom) * numbers[++i]) / FULL;
+      path += `${command}${tenths(x)} ${tenths(y)}`;
+      command = "L";
+    }
+  }
+  return path;
+}
+
+/** @param {number} pixels */
+function tenths(pixels) {
+  return Math.round(pixels * 10) / 10;
+}
+
+/**
+ * The model's curve as this plot shows it: the spline itself, or h.
+ * @param {Canvas} canvas
+ * @param {Record<string, any>} now
+ * @returns {(number | null)[]}
+ */
+function modelCurve({ kind, header }, now) {
+  const curve = now.model?.curve ?? [];
+  return kind === "h" && !now.local ? curve.map((/** @type {number} */ value) => now.c0 - header.sign * value) : curve;
+}
+
+/**
+ * @param {Canvas} canvas
+ * @param {(number | null)[]} curve
+ */
+function curvePath({ box, y }, curve) {
+  const across = (/** @type {number} */ i) => tenths(box[0] + ((box[1] - box[0]) * i) / (curve.length - 1));
+  return curve
+    .map((value, i) => (value === null ? "" : `${i && curve[i - 1] !== null ? "L" : "M"}${across(i)} ${tenths(y(value))}`))
+    .join("");
+}
+
+/**
+ * What lies under the points: contours or curves, and the forbidden region.
+ * @param {Canvas} canvas
+ * @param {import("./film.js").Scene} scene
+ * @returns {SVGElement[]}
+ */
+export function ground(canvas, scene) {
+  const { kind, header, theme, display, box } = canvas;
+  const { truth } = scene.now;
+  const source = scene.coming ?? scene.now;
+  const opacity = kind !== "f" && scene.coming ? 0.4 : 1;
+  const drawn = [];
+  if (header.axes.length === 1) {
+    const line = (/** @type {any[]} */ curve, /** @type {object} */ paint) =>
+      svg("path", { d: curvePath(canvas, curve), fill: "none", "stroke-width": 2.2, opacity, ...paint });
+    const model = modelCurve(canvas, kind === "f" ? scene.now : source);
+    if (kind === "f" && !display.blind) drawn.push(line(truth.curve, { stroke: theme.soft }));
+    if (kind === "h" && model.length && !source.local) {
+      const floor = `V${canvas.y(0)}H${box[0]}Z`;
+      drawn.push(svg("path", { d: curvePath(canvas, model) + floor, fill: shade(theme.guidance, 0.7), opacity }));
+    }
+    drawn.push(line(model, { stroke: canvas.colour, "stroke-dasharray": kind === "f" ? "6 4" : "none" }));
+  } else {
+    const field = kind === "f" ? (display.blind ? null : truth) : source.model;
+    const ramp = kind === "h" && !source.local ? theme.guidance : theme.value;
+    const bands = (field?.bands ?? []).map((/** @type {string} */ band, /** @type {number} */ i) =>
+      svg("path", { d: outline(band, box), fill: shade(ramp, (i + 1) / field.bands.length) }),
+    );
+    const floor = svg("path", { d: `M${box[0]} ${box[2]}H${box[1]}V${box[3]}H${box[0]}Z`, fill: shade(ramp, 0) });
+    const edges = { stroke: theme.ink, "stroke-opacity": 0.14, "stroke-width": 0.7, "fill-rule": "evenodd" };
+    drawn.push(svg("g", { ...edges, opacity, "data-layer": "field" }, floor, ...bands));
+  }
+  if (!display.blind && !display.hide.includes("forbidden")) {
+    const fill = kind === "f" || header.axes.length === 1 ? `url(#${canvas.hatch})` : "none";
+    const paint = { fill, "fill-rule": "evenodd", stroke: theme.forbidden, "stroke-width": 1.4 };
+    drawn.push(svg("path", { d: outline(truth.forbidden, box), ...paint, "data-layer": "forbidden" }));
+  }
+  return drawn;
+}
+
+/**
+ * Where a point goes. With one variable it stands at its value, or else on the curve or the floor.
+ * @param {Canvas} canvas
+ * @param {Record<string, any>} now
+ * @returns {(layer: string, batch: import("./film.js").Batch, row: number) => number[]}
+ */
+function placer(canvas, now) {
+  const { header, kind, x, y, box } = canvas;
+  const [across, up] = header.axes;
+  if (up !== undefined) return (_, batch, row) => [x(batch.x[row][across]), y(batch.x[row][up])];
+  const curve = modelCurve(canvas, now);
+  const { low, high } = header.variables[across];
+  return (layer, batch, row) => {
+    const at = batch.x[row][across];
+    let value = null;
+    if (kind !== "h" || now.local) {
+      value = layer === "penalized" ? now.penalty : batch.symbol === "f" ? batch.values?.[row] : null;
+    }
+    if (kind !== "f" && layer !== "rejected") value ??= curve[Math.round(((at - low) / (high - low)) * (curve.length - 1))];
+    return [x(at), value === null || value === undefined ? box[2] - 9 : y(value)];
+  };
+}
+
+/**
+ * The points and lines of one step, and where each point came to lie.
+ * @param {Canvas} canvas
+ * @param {import("./film.js").Scene} scene
+ * @returns {{drawn: SVGElement[], spots: Spot[]}}
+ */
+export function figures(canvas, scene) {
+  const { header, theme, colour, display, scale, box } = canvas;
+  const { now, fresh } = scene;
+  const place = placer(canvas, now);
+  /** @type {SVGElement[]} */
+  const drawn = [];
+  /** @type {Spot[]} */
+  const spots = [];
+
+  /** @type {(layer: string, batches: any[], isNew: boolean) => void} */
+  const points = (layer, batches, isNew) => {
+    if (display.hide.includes(layer)) return;
+    const { shape, size, paint } = look(layer, theme, colour, isNew);
+    const total = batches.reduce((sum, batch) => sum + (batch?.x.length ?? 0), 0);
+    // A crowd is drawn smaller, so that the ground shows through it.
+    const radius = tenths(size * scale * (total > 400 ? 0.6 : total > 120 ? 0.8 : 1));
+    const [mark, halo] = [SHAPES[shape](radius), SHAPES.circle(radius + 6 * scale)];
+    const taken = new Set();
+    let [d, halos] = ["", ""];
+    for (const batch of batches) {
+      for (let row = 0; row < (batch?.x.length ?? 0); row++) {
+        const [x, y] = place(layer, batch, row);
+        spots.push({ x, y, layer, batch, row });
+        const cell = Math.round(x / 2) * 4096 + Math.round(y / 2); // a mark on top of another adds nothing
+        if (taken.has(cell)) continue;
+        taken.add(cell);
+        d += `M${tenths(x)} ${tenths(y)}${mark}`;
+        if (isNew && total <= 40) halos += `M${tenths(x)} ${tenths(y)}${halo}`;
+      }
+    }
+    if (halos && ["expensive", "penalized", "picks"].includes(layer)) {
+      drawn.push(svg("path", { d: halos, fill: layer === "penalized" ? theme.forbidden : colour, opacity: 0.28 }));
+    }
+    if (d) drawn.push(svg("path", { d, ...paint, "data-layer": layer, "data-count": total, "data-fresh": String(isNew) }));
+  };
+
+  /** @type {(layer: string, path: () => string) => void} */
+  const line = (layer, path) => {
+    if (!now[layer] || display.hide.includes(layer)) return;
+    drawn.push(svg("path", { d: path(), ...pen(layer, theme, colour, fresh.has(layer)), "data-layer": layer }));
+  };
+
+  /** @param {{low: number[], high: number[]}} corners */
+  const rectangle = ({ low, high }) => {
+    const [across, up] = header.axes;
+    const [bottom, top] = up === undefined ? [box[2], box[3]] : [canvas.y(low[up]), canvas.y(high[up])];
+    const [left, right] = [canvas.x(low[across]), canvas.x(high[across])];
+    // Grown a little, so that a tiny box still shows around the best point.
+    const [dx, dy] = [Math.max(0, 12 - (right - left) / 2), Math.max(0, 12 - (bottom - top) / 2)];
+    return `M${left - dx} ${bottom + dy}H${right + dx}V${top - dy}H${left - dx}Z`;
+  };
+
+  const kept = ["expensive", "penalized"].map((layer) => {
+    const batches = scene.list(layer);
+    return { layer, latest: fresh.has(layer) ? batches.splice(-1) : [], batches };
+  });
+  line("predicted", () => outline(now.predicted, box));
+  line("region", () => rectangle(now.region));
+  for (const layer of ["cheap", "rejected"]) points(layer, [now[layer]], fresh.has(layer));
+  for (const { layer, batches } of kept) points(layer, batches, false);
+  line("box", () => rectangle(now.box));
+  for (const layer of ["mode", "picks"]) points(layer, [now[layer]], fresh.has(layer));
+  for (const { layer, latest } of kept) points(layer, latest, true);
+  line("path", () => now.path.x.map((/** @type {any} */ _, /** @type {number} */ row) => (row ? "L" : "M") + place("path", now.path, row)).join(""));
+  points("path", [now.probes, now.path], fresh.has("path"));
+  points("best", [now.best], fresh.has("best"));
+  return { drawn, spots };
+}
