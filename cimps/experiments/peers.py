@@ -159,8 +159,8 @@ def _optuna(box: _UnitBox, rng: np.random.Generator) -> None:
 
 
 _SOLVERS: dict[str, Callable[[_UnitBox, np.random.Generator], None]] = {
-    "cobyqa": partial(_local, "COBYQA", {"initial_tr_radius": 0.2, "final_tr_radius": 1e-5}),
-    "cobyla": partial(_local, "COBYLA", {"rhobeg": 0.2, "tol": 1e-5}),
+    "cobyqa": partial(_local, "COBYQA", {"initial_tr_radius": 0.25, "final_tr_radius": 1e-5}),
+    "cobyla": partial(_local, "COBYLA", {"rhobeg": 0.25, "tol": 1e-5}),
     "slsqp": partial(_local, "SLSQP", {"ftol": 1e-9, "maxiter": 200}),
     "de": _evolution,
     "optuna": _optuna,
