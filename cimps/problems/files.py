@@ -1,34 +1,22 @@
 """Read a problem file, however it was saved."""
 
-import codecs
 import re
-import tomllib
+import sys
 import unicodedata
 from collections.abc import Collection
 from dataclasses import fields
 from typing import Any
 
 from cimps.problems import limits
+from cimps.problems.decoding import code_page_readings, decode_unicode, read_toml
 from cimps.problems.errors import ProblemError, brief, did_you_mean, located
 from cimps.problems.model import constant_value
-from cimps.problems.problem import FORMAT, Optimum, Problem, Settings, Variable
+from cimps.problems.problem import FORMAT, Optimum, Problem, Settings, Variable, digits
 
 _KEYS = ("format", "name", "description", "minimize", "maximize", "subject_to")
 _TABLES = ("variables", "define", "settings", "optimum")
 _SPELLINGS = {"minimise": "minimize", "maximise": "maximize"}
 _MEANT = {"constraints": "subject_to", "objective": "minimize", "bounds": "variables", "title": "name"}
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),  # it begins with UTF-16's mark, so it comes first
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-# TOML wants quotes around a key that is not ASCII; people write θ = [0, 1] all the same.
-_STRING_OR_BARE_KEY = re.compile(
-    r'"""(?:[^\\]|\\.)*?(?:"""|\Z)|\'\'\'.*?(?:\'\'\'|\Z)|"(?:[^"\\\n]|\\.)*+"?|\'[^\'\n]*+\'?|#[^\n]*+'
-    r"|(?P<key>[^\s\"'#=,.\[\]{}]++)(?P<equals>[ \t]*+=)?",
-    re.DOTALL,
-)
 
 
 def parse_problem(content: str | bytes) -> Problem:
@@ -39,7 +27,25 @@ def parse_problem(content: str | bytes) -> Problem:
     """
     if len(content) > limits.FILE_BYTES:
         raise ProblemError("the file is larger than the limit of 1 MB")
-    table = _keyed(_read_toml(content if isinstance(content, str) else _decode(content)), _KEYS + _TABLES)
+    if isinstance(content, str):
+        return _parse_text(content)
+    if (text := decode_unicode(content)) is not None:
+        return _parse_text(text)
+    # A code page leaves no mark, so take the first in which the file is a valid problem.
+    errors = []
+    for text in code_page_readings(content):
+        try:
+            return _parse_text(text)
+        except ProblemError as error:
+            errors.append(error)
+    if not errors:
+        raise ProblemError("the file is not text in a known encoding; save it as UTF-8")
+    errors[0].reason += " (if letters look wrong here, save the file as UTF-8)"
+    raise errors[0]
+
+
+def _parse_text(text: str) -> Problem:
+    table = _keyed(read_toml(text), _KEYS + _TABLES)
     with located("format"):
         if (version := _number(table.get("format", FORMAT))) != FORMAT:
             raise ProblemError(f"this version of CiMPS reads format {FORMAT}, not {version:g}")
@@ -70,38 +76,6 @@ def parse_problem(content: str | bytes) -> Problem:
 def one_line(text: str) -> str:
     """A title without line breaks or control characters."""
     return " ".join("".join(" " if unicodedata.category(c) in ("Cc", "Cs") else c for c in text).split())
-
-
-def _decode(data: bytes) -> str:
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if encoding is None and b"\0" in data[:200]:
-        # Without a mark, the zero bytes of ASCII letters give away UTF-16 and its byte order.
-        encoding = "utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
-    try:
-        return data.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
-        if encoding is None and not data.startswith(codecs.BOM_UTF8):
-            try:
-                return data.decode("cp1252")
-            except UnicodeDecodeError:
-                pass
-    raise ProblemError("the file is not text in a known encoding; save it as UTF-8")
-
-
-def _quote_key(match: re.Match[str]) -> str:
-    return (
-        f'"{match["key"]}"{match["equals"]}' if match["equals"] and not match["key"].isascii() else match[0]
-    )
-
-
-def _read_toml(text: str) -> dict[str, Any]:
-    text = re.sub(r"\r*\n|[\r\x85\u2028\u2029]", "\n", text.lstrip("\ufeff").rstrip("\x1a\0"))
-    try:
-        return tomllib.loads(_STRING_OR_BARE_KEY.sub(_quote_key, text))
-    except RecursionError:
-        raise ProblemError(f"the file's nesting is deeper than the limit of {limits.NESTING}") from None
-    except ValueError as error:
-        raise ProblemError(f"this is not a valid problem file: {error}") from None
 
 
 def _plain_key(key: str) -> str:
@@ -137,13 +111,16 @@ def _check_table(key: str, table: object) -> None:
 def _text(value: object, field: str, item: str | int | None = None) -> str:
     if isinstance(value, bool) or not isinstance(value, str | int | float):
         raise ProblemError("this must be text in quotes", field=field, item=item)
-    return str(value)
+    with located(field, item):
+        return value if isinstance(value, str) else digits(_number(value))
 
 
 def _number(value: object) -> float:
     if isinstance(value, bool) or not isinstance(value, str | int | float):
         raise ProblemError("this must be a number")
-    return value if isinstance(value, float) else constant_value(str(value))
+    if isinstance(value, int) and abs(value) > sys.float_info.max:
+        raise ProblemError("this number is too large; numbers end near 1.8e308")
+    return constant_value(value) if isinstance(value, str) else float(value)
 
 
 def _variable(name: str, bounds: object) -> Variable:

@@ -6,6 +6,7 @@ EXPANDED_SIZE = 50_000  # numbers, names and operations in a problem, once [defi
 FILE_BYTES = 2**20
 LINK_CHARACTERS = 30_000
 NAME_CHARACTERS = 100  # of a variable or a definition
+NUMBER_CHARACTERS = 40  # of a bound or another number that is given as a formula
 TITLE_CHARACTERS = 200
 DESCRIPTION_CHARACTERS = 2_000
 VARIABLES = 1_000

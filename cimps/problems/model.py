@@ -32,7 +32,7 @@ def build_model(
     define: Sequence[tuple[str, str]],
 ) -> Model:
     """Parse all formulas; f is the minimized value and each g is met at or below zero."""
-    _check_names(variables, [name for name, _ in define])
+    check_names(variables, [name for name, _ in define])
     texts = dict(define)
     scope = names.scope_of([*variables, *texts], [objective, *subject_to, *texts.values()])
     assembly = _Assembly(variables)
@@ -64,11 +64,14 @@ def constant_value(text: str) -> float:
     >>> constant_value("−2^3")
     -8.0
     """
+    if len(text.strip()) > limits.NUMBER_CHARACTERS:
+        raise ProblemError(f"a number may have at most {limits.NUMBER_CHARACTERS} characters")
     builder = Builder([])
     return builder.constants[builder.add(read_expression(text, {}), text)]
 
 
-def _check_names(variables: Sequence[str], defined: Sequence[str]) -> None:
+def check_names(variables: Sequence[str], defined: Sequence[str]) -> None:
+    """Refuse names that are malformed or declared twice."""
     seen = set()
     for field, declared in (("variables", variables), ("define", defined)):
         for name in declared:

@@ -172,6 +172,11 @@ class Problem:
         """Plain text for each column of g."""
         return self._model.labels
 
+    @property
+    def operations(self) -> int:
+        """How many operations f and g take at one point, for choosing how finely to draw them."""
+        return len(self._model.f.on_arrays) + len(self._model.g.on_arrays)
+
     def fun(self, x: ArrayLike) -> float:
         """The minimized value at one point; NaN where it is undefined."""
         return self._model.f.one(x)[0]

@@ -30,7 +30,7 @@ _ESCAPES = {c: f"\\{c}" for c in "#%&_{}"} | {
     "$": r"\textdollar{}",  # even an escaped dollar sign would end Markdown's formula
     "`": "'",
 }
-LINE_WIDTH = 54  # in widths of a digit
+LINE_WIDTH = 68  # in widths of a digit
 _UNBROKEN = 30  # brackets, fractions and roots up to this width stay on one line
 
 
@@ -173,7 +173,7 @@ def _typeset(node: Node, parts: list[_Row]) -> _Row:
         rows[0] += _after(f" {node.kind} ", 2.4, rows[1], 0)
     elif node.kind == "/":
         rows[0] += _after(r" \big/ ", 1.5, rows[1], 0.8)
-    elif _needs_dot(rows[1][0].tex):
+    elif _needs_dot(rows[1][0].tex) or (node.parts[0].kind == "/" and len(rows[0]) > 1):
         rows[0] += _after(r" \cdot ", 1.5, rows[1], 0.8)
     else:
         space = r"\," if "\\text" in rows[0][-1].tex + rows[1][0].tex else " "

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Collection, Iterable, Mapping
+from functools import lru_cache
 
 from cimps.problems import limits
 from cimps.problems.errors import ProblemError, brief, closest
@@ -12,6 +13,7 @@ Scope = Mapping[str, str]
 """From each accepted spelling to the declared name."""
 
 _SUBSCRIPTS = "₀₁₂₃₄₅₆₇₈₉"
+_WORD = re.compile(r"(?![⁰¹²³⁴-⁹])[^\W\d](?:(?![⁰¹²³⁴-⁹])[\w\u0300-\u036f]){0,100}")
 _ADVICE = {
     "and": "give each constraint an entry of its own, or chain them as in 0 <= x <= 1",
     "or": "for “a <= 0 or b <= 0” write min(a, b) <= 0",
@@ -29,15 +31,21 @@ def _is_letter(character: str) -> bool:
     return character == "_" or (character.isalpha() and not raised)
 
 
+@lru_cache(maxsize=1024)
+def _continues_name(character: str) -> bool:
+    return (
+        _is_letter(character)
+        or character in _SUBSCRIPTS
+        or unicodedata.category(character) in ("Nd", "Mn", "Mc")
+    )
+
+
 def name_end(text: str, start: int) -> int:
     """Where the name that begins at ``start`` ends; ``start`` if none begins there."""
     if start >= len(text) or not _is_letter(text[start]):
         return start
-    for end in range(start + 1, len(text)):
-        c = text[end]
-        if not (_is_letter(c) or c in _SUBSCRIPTS or unicodedata.category(c) in ("Nd", "Mn", "Mc")):
-            return end
-    return len(text)
+    last = min(len(text), start + limits.NAME_CHARACTERS + 1)  # too long to be known, wherever it ends
+    return next((end for end in range(start + 1, last) if not _continues_name(text[end])), last)
 
 
 def normal(name: str) -> str:
@@ -76,8 +84,7 @@ def scope_of(declared: Collection[str], formulas: Iterable[str] = ()) -> Scope:
 
 
 def _words(formula: str) -> set[str]:
-    runs = re.findall(r"[^\W\d]\w*", unicodedata.normalize("NFC", formula.partition("#")[0]))
-    return {normal(word) for run in set(runs) for word in re.findall(r"[^\d⁰¹²³⁴-⁹][^⁰¹²³⁴-⁹]*", run)}
+    return {normal(word) for word in set(_WORD.findall(re.sub("#.*", "", formula)))}
 
 
 def unknown_name(name: str, scope: Scope, called: bool, following: str) -> str:
@@ -92,17 +99,17 @@ def _repair(name: str, scope: Scope, called: bool, following: str) -> str:
         family := [v for v in scope if v.rstrip("0123456789") == name]
     ):
         return f"variables have names, not indices: write {family[0]}"
-    for known in scope:
+    for known in (*scope, *CONSTANTS):
         if known.replace("_", "").lower() == name.replace("_", "").lower():
             return f"did you mean {known}?"
-    if (numbered := re.fullmatch(r"(\D+)(\d+)", name)) and numbered[1] in scope:
+    if (numbered := re.fullmatch(r"(\D+)([2-9])", name)) and numbered[1] in scope:
         return f"write {numbered[1]}^{numbered[2]} or {numbered[2]}*{numbered[1]}, or declare {name}"
     if called and (function := closest(name, SPELLINGS)) and not _factors(name, scope):
         return f"did you mean {function}?"
     if factors := _factors(name, scope):
-        if factors[-1] in SPELLINGS and not called:
-            return f"did you mean {factors[-1]}(…)?"
-        return f"did you mean {'*'.join(factors)}?"
+        return (
+            f"did you mean {'*'.join(factors)}{'' if factors[-1] in scope or factors[-1] == 'pi' else '(…)'}?"
+        )
     for function in SPELLINGS:
         if name.startswith(function) and name.removeprefix(function) in scope:
             return f"did you mean {function}({name.removeprefix(function)})?"

@@ -190,7 +190,7 @@ def _bracket_arguments(tokens: list[Token], text: str) -> Iterator[Token]:
 def _check_bare_argument(function: Token, rest: list[Token], text: str) -> None:
     start, argument = span(function)[0], rest[0]
     if argument.type in ("POWER", "SUPERSCRIPT"):
-        if normal(text[span(argument)[0] :]).replace("−", "-").lstrip("^*({ ").startswith("-1"):
+        if normal(text[span(argument)[0] :][:10]).replace("−", "-").lstrip("^*({ ").startswith("-1"):
             inverse = f"a{function}(…)" if f"a{function}" in SPELLINGS else "its inverse function"
             raise two_readings(f"{function}^-1", inverse, f"1/{function}(…)", start, span(argument)[1])
         raise ProblemError(f"put the power after the argument: {function}(x)^2", start, span(argument)[1])

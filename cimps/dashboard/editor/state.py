@@ -1,0 +1,95 @@
+"""The draft in the session. It is kept apart from the widgets, whose values go when the page is left."""
+
+from dataclasses import asdict, fields, replace
+
+import streamlit as st
+
+from cimps.dashboard.editor.draft import Draft, check_variable_count, draft_of
+from cimps.dashboard.frame import own_problem, set_own_problem
+from cimps.problems import Problem
+from cimps.views.link import problem_from_query
+
+
+def widget_key(field: str) -> str:
+    return f"editor_{field}"
+
+
+def draft() -> Draft:
+    """What is typed now."""
+    keys = {field.name: widget_key(field.name) for field in fields(Draft)}
+    typed = {name: st.session_state[key] for name, key in keys.items() if key in st.session_state}
+    return replace(st.session_state.get("editor_draft", Draft()), **typed)
+
+
+def write(new: Draft) -> None:
+    """Put a draft into the fields. Call it before they are drawn, or from a callback."""
+    before = draft()
+    st.session_state["editor_draft"] = new
+    for name, value in asdict(new).items():
+        # Writing back an unchanged value would overwrite what has been typed since it was sent.
+        if widget_key(name) not in st.session_state or value != getattr(before, name):
+            st.session_state[widget_key(name)] = value
+
+
+def begin() -> Draft:
+    """The draft for this run of the page, taking in a problem that came by a link."""
+    write(draft())
+    if "def" in st.query_params or "problem" in st.query_params:
+        try:
+            start_from(problem_from_query(st.query_params))
+        except ValueError as error:
+            complain("start", f"The link cannot be opened: {error}")
+        st.query_params.clear()
+    elif (own := own_problem()) and own != last_good():
+        start_from(own)
+    return draft()
+
+
+def start_from(problem: Problem) -> None:
+    """Replace the draft, and set the old one aside if any work went into it."""
+    check_variable_count(len(problem.variables))
+    if draft() not in (Draft(), st.session_state.get("editor_copied")):
+        st.session_state["editor_set_aside"] = draft(), origin()
+    new = draft_of(problem)
+    if problem.key:
+        new = replace(new, name=f"{problem.name}, my copy")
+        st.session_state["editor_copied"] = new
+    st.session_state["editor_origin"] = problem
+    write(new)
+    accept(problem if problem.key is None else replace(problem, name=new.name))
+
+
+def can_bring_back() -> bool:
+    return "editor_set_aside" in st.session_state
+
+
+def bring_back() -> None:
+    """Swap the draft with the one that was set aside."""
+    old, old_origin = st.session_state["editor_set_aside"]
+    st.session_state["editor_set_aside"] = draft(), origin()
+    st.session_state["editor_origin"] = old_origin
+    write(old)
+
+
+def origin() -> Problem | None:
+    """The problem that the draft was copied or loaded from."""
+    return st.session_state.get("editor_origin")
+
+
+def accept(problem: Problem) -> None:
+    """Offer a problem without mistakes to the other pages."""
+    st.session_state["editor_good"] = problem
+    set_own_problem(problem)
+
+
+def last_good() -> Problem | None:
+    return st.session_state.get("editor_good")
+
+
+def complain(place: str, message: str) -> None:
+    """Leave a message for the next drawing of the page."""
+    st.session_state[f"editor_complaint_{place}"] = message
+
+
+def complaint(place: str) -> str | None:
+    return st.session_state.pop(f"editor_complaint_{place}", None)

@@ -1,0 +1,65 @@
+/** The landscape that preview.py prepared, drawn in the player's colours. */
+import { html, svg } from "../../../views/player/web/dom.js";
+import { outline } from "../../../views/player/web/scenery.js";
+import { THEMES, hatching, shade } from "../../../views/player/web/style.js";
+
+/** The side of the picture's square, in its own units. */
+export const SKETCH_SIDE = 400;
+const SKETCH_BOX = [0, SKETCH_SIDE, SKETCH_SIDE, 0];
+
+/**
+ * A colour that follows the page's theme without a redraw.
+ * @param {(theme: typeof THEMES.light) => string} pick
+ */
+export function inBothThemes(pick) {
+  return `light-dark(${pick(THEMES.light)}, ${pick(THEMES.dark)})`;
+}
+
+/** @param {number} share from 0 for the worst values to 1 for the best */
+export function valueColour(share) {
+  return inBothThemes((theme) => shade(theme.value, share));
+}
+
+/**
+ * @param {any} data
+ * @returns {SVGElement[]}
+ */
+export function landscape({ field, axes }) {
+  const [ink, forbidden] = [inBothThemes((theme) => theme.ink), inBothThemes((theme) => theme.forbidden)];
+  const bands = (field.bands ?? []).map((/** @type {string} */ band, /** @type {number} */ i) =>
+    svg("path", { d: outline(band, SKETCH_BOX), fill: valueColour((i + 1) / field.bands.length) }),
+  );
+  const hatched = { fill: "url(#editor-hatch)", "fill-rule": "evenodd", stroke: forbidden, "stroke-width": 1.4 };
+  return [
+    svg("defs", {}, hatching("editor-hatch", { ...THEMES.light, forbidden })),
+    svg("rect", { width: SKETCH_SIDE, height: SKETCH_SIDE, fill: valueColour(0) }),
+    svg("g", { stroke: ink, "stroke-opacity": 0.14, "stroke-width": 0.7, "fill-rule": "evenodd" }, ...bands),
+    svg("path", { d: outline(field.forbidden, SKETCH_BOX), ...hatched, "data-layer": "forbidden" }),
+    svg("path", { d: sketchCurve(field.curve ?? [], axes[1]), fill: "none", stroke: ink, "stroke-width": 2 }),
+  ];
+}
+
+/**
+ * @param {(number | null)[]} values at equal steps; null where undefined
+ * @param {{low: number, high: number}} axis
+ */
+function sketchCurve(values, { low, high }) {
+  const steps = values.map((value, i) => {
+    if (value === null) return "";
+    const [x, y] = [i / (values.length - 1), (high - value) / (high - low)];
+    return `${i && values[i - 1] !== null ? "L" : "M"}${x * SKETCH_SIDE} ${y * SKETCH_SIDE}`;
+  });
+  return steps.join("");
+}
+
+/**
+ * @param {{name: string, ticks: [number, string][]}} axis
+ * @param {"left" | "bottom"} from the side from which ticks are measured
+ * @returns {HTMLElement[]}
+ */
+export function axisLabels({ name, ticks }, from) {
+  const marks = ticks.map(([share, text]) => html("span", { style: `${from}:${100 * share}%` }, text));
+  const widest = Math.max(...ticks.map(([, text]) => text.length));
+  const room = from === "bottom" ? `width:${widest}ch` : "";
+  return [html("div", { class: "editor-ticks", style: room }, ...marks), html("b", {}, name)];
+}
