@@ -27,10 +27,10 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
 
 def execute(args: argparse.Namespace) -> int:
     _check_address(args.host, args.port)
-    command = [sys.executable, "-m", "streamlit", "run", str(app_folder() / "app.py")]
+    command = [sys.executable, "-m", "cimps.dashboard.server", "run", str(app_folder() / "app.py")]
     command += [f"--server.address={args.host}"]
     if args.host in ("0.0.0.0", "::"):
-        # Without a name to print, Streamlit would ask an outside service for our public address.
+        # The address that Streamlit prints for the class.
         command += [f"--browser.serverAddress={socket.gethostname()}"]
     if args.port is not None:
         command += [f"--server.port={args.port}"]

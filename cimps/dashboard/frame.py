@@ -36,6 +36,7 @@ def set_up_page(title: str) -> None:
     st.set_page_config(page_title=f"{title} · CiMPS", page_icon=_picture("icon.svg"), layout="wide")
     if not st.session_state.get("navigated"):
         navigation()
+        st.rerun()  # through app.py, or the widgets would change identity at the first click
     st.logo(_picture("logo.svg"))
     st.html(_STYLE)
 

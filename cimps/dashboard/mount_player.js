@@ -2,6 +2,8 @@
 import { Player } from "../views/player/web/player.js";
 import { loadPlotly } from "./load_plotly.js";
 
+const MOST_ABOVE = 190; // under more than this the player is scrolled to, not squeezed
+
 /** @param {any} component */
 export default async function mount({ parentElement, data, setStateValue }) {
   const root = parentElement.querySelector(".cp");
@@ -10,10 +12,17 @@ export default async function mount({ parentElement, data, setStateValue }) {
   const player = (root.player ??= new Player(root, Plotly));
   player.send = (/** @type {object} */ request) => setStateValue("request", request);
   player.setTheme(isDark(root) ? "dark" : "light");
+  root.style.setProperty("--above", `${Math.min(heightAbove(root), MOST_ABOVE)}px`);
   player.receive(data);
   return () => {
     if (!root.isConnected) player.dispose();
   };
+}
+
+/** @param {HTMLElement} root */
+function heightAbove(root) {
+  const block = root.closest('[data-testid="stMainBlockContainer"]') ?? document.body;
+  return root.classList.contains("cp-present") ? MOST_ABOVE : root.getBoundingClientRect().top - block.getBoundingClientRect().top;
 }
 
 /** @param {HTMLElement} root */

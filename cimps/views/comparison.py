@@ -1,5 +1,6 @@
 """What the player shows: one problem and one seed, solved in two ways."""
 
+from collections.abc import Collection
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -75,12 +76,12 @@ class Comparison:
             return a, b
         differing = [name for name in SETTING_NAMES if left.options().get(name) != right.options().get(name)]
         return (
-            Badge(f"{left.method}-left", _name(left, differing, every=True), VARIANT_COLOURS[0]),
+            Badge(f"{left.method}-left", _name(left, differing, every=True), VARIANT_COLOURS[1]),
             Badge(right.method, _name(right, differing, every=True), METHOD_COLOURS[right.method]),
         )
 
 
-def _name(side: Side, settings: Any, every: bool = False) -> str:
+def _name(side: Side, settings: Collection[str], every: bool = False) -> str:
     parts = [METHOD_NAMES[side.method]]
     if "penalty" in settings:
         named = {"variable": "variable penalty", "none": "no penalty"}

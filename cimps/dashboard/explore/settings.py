@@ -37,7 +37,7 @@ _COUNTS = {
 def show_settings(comparison: Comparison) -> None:
     problem = comparison.problem
     st.session_state["problem"] = problem.key or frame.OWN
-    frame.problem_picker("Problem", "problem", _change_problem, width=218)
+    frame.problem_picker("Problem", "problem", _change_problem, width=208)
     _bound(
         partial(st.number_input, "Seed", 0, link.MAX_SEED, width=125),
         "seed",
@@ -82,12 +82,12 @@ def show_axes(shown: state.State) -> None:
         pair = (other, chosen) if which else (chosen, other)
         state.put(replace(state.current(), axes=pair, saved=None))
 
-    for which, label in enumerate(("Across", "Up")):
-        st.session_state[f"axis_{which}"] = axes[which]
-        name = lambda i: problem.variables[i].name  # noqa: E731
-        st.selectbox(
-            label, free, format_func=name, key=f"axis_{which}", on_change=change, args=(which,), width=78
-        )
+    names = {i: problem.variables[i].name for i in free}
+    with st.popover("Slice"):
+        for which, label in enumerate(("Across", "Up")):
+            key = f"axis_{which}"
+            st.session_state[key] = axes[which]
+            st.selectbox(label, free, format_func=names.__getitem__, key=key, on_change=change, args=(which,))
 
 
 def _all_settings(comparison: Comparison) -> None:

@@ -26,7 +26,7 @@ PHASE_NAMES = {
     Phase.CHEAP: "cheap points",
     Phase.PICKS: "picks",
     Phase.EVALUATE: "check and evaluate",
-    Phase.FIT: "local model",
+    Phase.FIT: "quadratic fit",
     Phase.LOCAL: "local search",
     Phase.END: "end",
 }
@@ -79,11 +79,12 @@ def _value(problem: Problem, minimized: float | None) -> str:
 def _initial(problem: Problem, options: Options, step: Step, cost: str) -> str:
     forbidden = int(step.points.forbidden.sum())
     best = "" if step.fun is None else f" Best so far: {_value(problem, step.fun)}."
+    n = len(step.points)
     if options.method == "cimps-tr":
-        return f"Spread {count(len(step.points), 'point')} over the box, {forbidden} of them infeasible, for {cost}.{best}"
+        return f"Spread {count(n, 'point')} over the box, {forbidden} of them infeasible, for {cost}.{best}"
     return (
-        f"Drew random points until {len(step.points) - forbidden} were feasible, rejecting {forbidden:,}, and "
-        f"evaluated the objective f there. That cost {count(step.nfev, 'evaluation')} (nfe) and "
+        f"Drew random points until {n - forbidden} were feasible, rejecting {forbidden:,}, and evaluated "
+        f"the objective f there. That cost {count(step.nfev, 'evaluation')} (nfe) and "
         f"{count(step.ncev, 'constraint check')} (ncc).{best}"
     )
 
@@ -114,9 +115,11 @@ def _cheap(cheap: CheapPoints, checks: int) -> str:
 
 def _picks(picks: Picks) -> str:
     top = int((picks.contours == 0).sum())
-    chance = f"{100 * picks.probabilities[0]:.0f} %"
+    chance = f"{100 * picks.probabilities[0]:.0f}\u00a0%"
     if picks.speed > 1.005:
-        chance += f" (speed control r = {number(picks.speed, 3)} raised it from {100 * picks.plain[0]:.0f} %)"
+        chance += (
+            f" (speed control r = {number(picks.speed, 3)} raised it from {100 * picks.plain[0]:.0f}\u00a0%)"
+        )
     return (
         f"Sorted the cheap points by h into {count(len(picks.plain), 'contour')} and picked {len(picks.x)}. "
         f"The best contour had a chance of {chance} and gave {top} of them."
@@ -138,8 +141,11 @@ def _evaluation(problem: Problem, evaluation: Evaluation, evaluations: int, chec
 
 def _fit(options: Options, fit: QuadraticFit) -> str:
     if fit.r2 is None:
-        return f"A quadratic fit needs {fit.needed} feasible points and there are {fit.available}. Sampling goes on."
-    text = f"Fitted a quadratic to the {fit.needed} feasible points nearest the best one. R² = {r_squared(fit.r2)}"
+        return (
+            f"A quadratic fit needs {fit.needed} feasible points and has {fit.available}: sampling goes on."
+        )
+    text = f"Fitted a quadratic to the {fit.needed} feasible points nearest the best one."
+    text += f" R² = {r_squared(fit.r2)}"
     if not fit.accurate:
         return f"{text}, short of {fit.threshold:g}: sampling goes on."
     if options.local_search == "none":
@@ -163,7 +169,7 @@ def _local_search(problem: Problem, options: Options, search: LocalSearch, cost:
 def _trust_model(model: TrustModel) -> str:
     return (
         f"Fitted surrogates of f and of each constraint to {count(model.n_points, 'point')}, and trusts them "
-        f"within {number(100 * model.radius, 2)} % of the box's side from the centre. This costs nothing."
+        f"within {number(100 * model.radius, 2)}\u00a0% of the box's side from the centre. This costs nothing."
     )
 
 
@@ -175,7 +181,7 @@ _AIMS = {
 
 
 def _trust_trial(problem: Problem, step: Step, trial: TrustTrial, cost: str) -> str:
-    size = f"{number(100 * trial.radius, 2)} %"
+    size = f"{number(100 * trial.radius, 2)}\u00a0%"
     sequel = "This local search is over." if trial.finished else f"Its radius is now {size}."
     if trial.x is None:
         return f"The surrogates promise no gain in this region, so nothing was spent. {sequel}"
@@ -186,7 +192,8 @@ def _trust_trial(problem: Problem, step: Step, trial: TrustTrial, cost: str) -> 
     if step.points.forbidden.any():
         found.append("infeasible")
     outcome = f": {', '.join(found)}" if found else ""
-    return f"{_AIMS[trial.aim]}, for {cost}{outcome}. The region {'moves there' if trial.moved else 'stays'}. {sequel}"
+    move = "moves there" if trial.moved else "stays"
+    return f"{_AIMS[trial.aim]}, for {cost}{outcome}. The region {move}. {sequel}"
 
 
 def _end(problem: Problem, step: Step, end: End) -> str:
@@ -198,5 +205,5 @@ def _end(problem: Problem, step: Step, end: End) -> str:
     if problem.optimum is None:
         return f"{why} Best value: {number(value, 7)}. This problem's optimum is not known."
     gap, known = number(abs(value - problem.optimum.value), 2), number(problem.optimum.value, 7)
-    verdict = "It found" if problem.reached(value) else "It missed"
-    return f"{why} {verdict} the known optimum, {known}: its best, {number(value, 7)}, is {gap} away."
+    verdict = "reaches" if problem.reached(value) else "misses"
+    return f"{why} Its best, {number(value, 7)}, {verdict} the known optimum, {known} (off by {gap})."

@@ -27,7 +27,7 @@ def _spring(wire: float, coil: float, turns: float) -> Json:
         share = min(1.0, 2 * (turns + 2) - half)
         angles = [math.pi * (half + share * k / 10) for k in range(11)]
         points = [
-            f"{left + pitch * (a / math.tau + 0.18 * math.sin(a)):.1f},"
+            f"{left + pitch * (a / math.tau + 0.06 * math.sin(a)):.1f},"
             f"{_MIDDLE_Y + scale * coil / 2 * math.cos(a):.1f}"
             for a in angles
         ]
@@ -45,7 +45,8 @@ def _vessel(shell: float, head: float, radius: float, length: float) -> Json:
     left, right, top, bottom = _MIDDLE_X - half, _MIDDLE_X + half, _MIDDLE_Y - r, _MIDDLE_Y + r
     heads = f"M{left},{top}A{r},{r} 0 0 0 {left},{bottom}M{right},{top}A{r},{r} 0 0 1 {right},{bottom}"
     walls = f"M{left},{top}H{right}M{left},{bottom}H{right}"
-    sizes = f"radius {number(radius, 4)}, length {number(length, 4)}, shell {number(shell, 4)}, heads {number(head, 4)}"
+    parts = {"radius": radius, "length": length, "shell": shell, "heads": head}
+    sizes = ", ".join(f"{name} {number(size, 4)}" for name, size in parts.items())
     return {
         "strokes": [
             {"d": f"M{left},{top}V{bottom}M{right},{top}V{bottom}", "width": 1, "faint": True},

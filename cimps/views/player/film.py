@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from cimps.core.step import Phase
+from cimps.core.step import Phase, TrustModel
 from cimps.problems import Problem
 from cimps.views.comparison import Comparison
 from cimps.views.display import LAYERS, PANELS, SPEEDS, VIEWS, Display
@@ -78,10 +78,12 @@ def frames(comparison: Comparison, axes: tuple[int, int] | None, allowance: Allo
             step = next(filter(None, due))
             iteration = step.iteration
             ended += sum(step is not None and step.phase == Phase.END for step in due)
+            modelled = any(own and isinstance(own.detail, TrustModel) for own in due)
+            phase = "local model" if modelled else PHASE_NAMES[step.phase]
             place = f"Iteration {iteration}" if iteration else "Start"
             yield {
                 "iteration": iteration,
-                "label": f"{place} · {PHASE_NAMES[step.phase]}",
+                "label": f"{place} · {phase}",
                 "shots": [
                     camera.shoot(own) if own else None for camera, own in zip(cameras, due, strict=True)
                 ],

@@ -42,12 +42,12 @@ def lines(options: Options) -> tuple[Line, ...]:
 
 
 _EXTENSION = (
-    Line(Phase.INITIAL, "Spread a few points over the box, feasible or not. Then repeat:", indent=0),
-    Line(Phase.FIT, "Fit surrogates of f and of each constraint around the region's centre"),
-    Line(Phase.LOCAL, "Try their best point in the trust region; move, grow or shrink the region"),
-    Line(Phase.SPLINE, "When a local search is over, fit the spline and the guidance h", indent=2),
-    Line(Phase.CHEAP, "Draw cheap points, and check none", indent=2),
-    Line(Phase.PICKS, "Pick some, favouring a high h and unvisited ground", indent=2),
-    Line(Phase.EVALUATE, "Check and evaluate them; the next local search starts from one", indent=2),
-    Line(Phase.END, "Stop when fresh starts find nothing better, or when a budget ends", indent=0),
+    Line(Phase.INITIAL, "Try n + 2 well-spread points, feasible or not. Then repeat:", indent=0),
+    Line(Phase.FIT, "Fit surrogates of f and of each constraint near the region's centre"),
+    Line(Phase.LOCAL, "Try their best point, paying only for what is unsure; move or resize the region"),
+    Line(Phase.SPLINE, "When no gain is left there, fit the spline and the guidance h", indent=2),
+    Line(Phase.CHEAP, "Draw N cheap points, and check none", indent=2),
+    Line(Phase.PICKS, "Pick m promising ones, far from earlier points", indent=2),
+    Line(Phase.EVALUATE, "Check them, evaluate the feasible, and start a new region at one", indent=2),
+    Line(Phase.END, "When new searches stop gaining, polish the best point and stop", indent=0),
 )

@@ -202,6 +202,8 @@ class Camera:
         values = np.array(
             [np.nan if row is None else points.f[row] for row in rows_of(search.path, points.x)]
         )
+        if (before := self._before) and np.array_equal(search.path[0], before.x):
+            values[0] = before.fun  # the start was paid for earlier
         everything = np.ones(len(points), dtype=bool)
         self._set["probes"] = called(problem, "Local search call", step.iteration, points, everything)
         if search.fun is not None:

@@ -32,6 +32,7 @@ export function listen(player, signal) {
   document.addEventListener(
     "keydown",
     (event) => {
+      if (!root.isConnected) return player.dispose();
       /** @type {Record<string, string>} */
       const keys = event.shiftKey ? SHIFTED_KEYS : { ...KEYS, ...(player.display.present ? PRESENTING_KEYS : {}) };
       if (!keys[event.key] || event.ctrlKey || event.metaKey || event.altKey || isTaken(event, root)) return;

@@ -1,6 +1,6 @@
 /** One plot of the search space. Plotly gives the axes, zoom and pan; scenery.js draws what lies under them. */
 import { digits, html, plotText, svg } from "./dom.js";
-import { figures, ground } from "./scenery.js";
+import { figures, ground, settledCounts, settledPoints } from "./scenery.js";
 import { hatching, shade } from "./style.js";
 
 /**
@@ -31,6 +31,26 @@ export function baseLayout({ theme, font }) {
   };
 }
 
+/** A transparent drawing that is repainted only when what it is drawn from changes. */
+class Sheet {
+  element = svg("svg");
+  /** @type {import("./scenery.js").Spot[]} */
+  spots = [];
+  /** @type {unknown[]} */
+  inputs = [];
+
+  /**
+   * @param {unknown[]} inputs
+   * @param {() => {drawn: SVGElement[], spots: import("./scenery.js").Spot[]}} draw
+   */
+  show(inputs, draw) {
+    if (inputs.every((input, i) => input === this.inputs[i])) return;
+    const { drawn, spots } = draw();
+    this.element.replaceChildren(...drawn);
+    [this.inputs, this.spots] = [inputs, spots];
+  }
+}
+
 export class MapPlot {
   /**
    * @param {Context} context
@@ -45,20 +65,14 @@ export class MapPlot {
     this.title = html("b");
     this.key = html("span", { class: "cp-key" });
     this.note = html("span", { class: "cp-note" });
-    this.patterns = svg("defs");
-    this.under = svg("g");
-    this.over = svg("g");
-    this.picture = svg("svg", { class: "cp-picture", role: "img" }, this.patterns, this.under, this.over);
+    this.sheets = { ground: new Sheet(), settled: new Sheet(), figures: new Sheet() };
+    this.picture = html("div", { class: "cp-picture", role: "img" }, ...Object.values(this.sheets).map((sheet) => sheet.element));
     /** @type {any} */
     this.axes = html("div", { class: "cp-axes" });
     this.area = html("div", { class: "cp-area" }, this.picture, this.axes, this.note);
     this.element = html("figure", { "data-plot": kind }, html("figcaption", {}, this.title, this.key), this.area);
-    /** @type {import("./scenery.js").Spot[]} */
-    this.spots = [];
     /** @type {import("./film.js").Scene | null} */
     this.scene = null;
-    /** @type {unknown[]} what the ground was last drawn from */
-    this.drawnFrom = [];
     this.laidOut = "";
     this.frame = { left: 0, top: 0, width: 0, height: 0 };
     this.area.addEventListener("pointermove", (event) => this.hover(event));
@@ -110,7 +124,6 @@ export class MapPlot {
     }
     const { left, top, ...size } = this.frame;
     this.picture.setAttribute("style", `left:${left}px;top:${top}px;width:${size.width}px;height:${size.height}px`);
-    this.patterns.replaceChildren(hatching(this.hatch, theme));
   }
 
   /** @param {import("./film.js").Scene} scene */
@@ -129,15 +142,13 @@ export class MapPlot {
       box: [x(whole[0]), x(whole[1]), y(whole[2]), y(whole[3])],
     };
     const source = scene.coming ?? scene.now;
-    const modelled = header.axes.length === 1 ? [source.model, source.c0] : this.kind === "f" ? [] : [source.model];
-    const from = [header, this.laidOut, display.blind, display.hide.includes("forbidden"), scene.now.truth, !scene.coming, ...modelled];
-    if (from.some((input, i) => input !== this.drawnFrom[i])) {
-      this.under.replaceChildren(...ground(canvas, scene));
-      this.drawnFrom = from;
-    }
-    const { drawn, spots } = figures(canvas, scene);
-    this.over.replaceChildren(...drawn);
-    this.spots = spots;
+    const flat = header.axes.length === 1;
+    const always = [header, this.laidOut, display.hide.join(), ...(flat ? [source.model, source.c0, source.penalty, !scene.coming] : [])];
+    const fields = [display.blind, scene.now.truth, ...(this.kind === "f" ? [] : [source.model, !scene.coming])];
+    const patterns = () => svg("defs", {}, hatching(this.hatch, theme));
+    this.sheets.ground.show([...always, ...fields], () => ({ drawn: [patterns(), ...ground(canvas, scene)], spots: [] }));
+    this.sheets.settled.show([...always, ...settledCounts(scene)], () => settledPoints(canvas, scene));
+    this.sheets.figures.show([scene], () => figures(canvas, scene));
     this.label(scene, source);
   }
 
@@ -170,7 +181,7 @@ export class MapPlot {
     const corner = this.picture.getBoundingClientRect();
     const [x, y] = [event.clientX - corner.left, event.clientY - corner.top];
     let [nearest, least] = [/** @type {any} */ (null), HOVER_PIXELS];
-    for (const spot of this.spots) {
+    for (const spot of Object.values(this.sheets).flatMap((sheet) => sheet.spots)) {
       // Cheap points are many, so a point that was paid for wins a close call; so does the upper of two.
       const distance = Math.hypot(spot.x - x, spot.y - y) + (["cheap", "rejected"].includes(spot.layer) ? 4 : 0);
       if (distance <= least) [nearest, least] = [spot, distance];
@@ -202,7 +213,7 @@ export class MapPlot {
     const url = await this.context.Plotly.toImage(this.axes, { format: "svg", width, height });
     const axes = new DOMParser().parseFromString(decodeURIComponent(url.slice(url.indexOf(",") + 1)), "image/svg+xml");
     const { left, top, ...size } = this.frame;
-    const picture = svg("svg", { x: left, y: top, ...size }, ...[...this.picture.children].map((child) => child.cloneNode(true)));
+    const picture = svg("svg", { x: left, y: top, ...size }, ...[...this.picture.querySelectorAll(":scope > svg > *")].map((shape) => shape.cloneNode(true)));
     return [picture, /** @type {any} */ (axes.documentElement)];
   }
 

@@ -33,7 +33,7 @@ export class Panels {
         for (const entry of entries) this.inSight[entry.isIntersecting ? "add" : "delete"](entry.target);
         this.drawCharts();
       },
-      { threshold: 0.1 },
+      { threshold: 0.01, rootMargin: "0px 0px -40px 0px" },
     );
     this.charts = [...root.querySelectorAll("[data-chart]")];
     this.charts.forEach((chart) => this.watcher.observe(chart));

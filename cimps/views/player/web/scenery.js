@@ -1,6 +1,6 @@
 /**
- * One plot's contents as SVG. A whole layer is a single path, so a step takes about as long
- * with a thousand points as with ten; a Plotly trace would make an element of each.
+ * One plot's contents as SVG, on three sheets that are repainted separately. So a step takes about
+ * as long with a thousand points as with ten; Plotly's traces would redraw them all.
  */
 import { FULL, svg, unpack } from "./dom.js";
 import { SHAPES, look, pen, shade } from "./style.js";
@@ -23,22 +23,30 @@ import { SHAPES, look, pen, shade } from "./style.js";
 
 /**
  * @param {string} packed rings in the unit square
- * @param {number[]} box
+ * @param {number[]} box where the square goes: left, right, bottom, top
+ * @returns {number[][][]}
  */
-export function outline(packed, [left, right, bottom, top]) {
+export function rings(packed, [left, right, bottom, top]) {
   const numbers = unpack(packed);
-  let [path, command] = ["", "M"];
+  const all = [];
+  let ring = [];
   for (let i = 0; i < numbers.length; i++) {
     if (numbers[i] > FULL) {
-      [path, command] = [`${path}Z`, "M"];
+      all.push(ring);
+      ring = [];
     } else {
-      const x = left + ((right - left) * numbers[i]) / FULL;
-      const y = bottom + ((top - bottom) * numbers[++i]) / FULL;
-      path += `${command}${tenths(x)} ${tenths(y)}`;
-      command = "L";
+      ring.push([left + ((right - left) * numbers[i]) / FULL, bottom + ((top - bottom) * numbers[++i]) / FULL]);
     }
   }
-  return path;
+  return all;
+}
+
+/**
+ * @param {string} packed
+ * @param {number[]} box
+ */
+export function outline(packed, box) {
+  return rings(packed, box).map((ring) => `M${ring.map(([x, y]) => `${tenths(x)} ${tenths(y)}`).join("L")}Z`).join("");
 }
 
 /** @param {number} pixels */
@@ -131,47 +139,91 @@ function placer(canvas, now) {
   };
 }
 
+const KEPT = ["expensive", "penalized"];
+const SETTLE_BY = 60; // points
+
 /**
- * The points and lines of one step, and where each point came to lie.
- * @param {Canvas} canvas
+ * A kept layer's batches by age. The settled ones change seldom, so their sheet is seldom repainted.
  * @param {import("./film.js").Scene} scene
- * @returns {{drawn: SVGElement[], spots: Spot[]}}
+ * @param {string} layer
  */
-export function figures(canvas, scene) {
-  const { header, theme, colour, display, scale, box } = canvas;
-  const { now, fresh } = scene;
+function ages(scene, layer) {
+  const batches = scene.list(layer);
+  const latest = scene.fresh.has(layer) ? batches.splice(-1) : [];
+  let [settled, crowd, waiting] = [0, 0, 0];
+  batches.forEach((batch, i) => {
+    waiting += batch.x.length;
+    if (waiting >= SETTLE_BY) [settled, crowd, waiting] = [i + 1, crowd + waiting, 0];
+  });
+  return { layer, settled: batches.slice(0, settled), recent: batches.slice(settled), latest, crowd };
+}
+
+/** @param {import("./film.js").Scene} scene */
+export function settledCounts(scene) {
+  return KEPT.map((layer) => ages(scene, layer).crowd);
+}
+
+/**
+ * An empty drawing, and the means to put a layer's points in it.
+ * @param {Canvas} canvas
+ * @param {Record<string, any>} now
+ */
+function drawing(canvas, now) {
+  const { theme, colour, display, scale } = canvas;
   const place = placer(canvas, now);
   /** @type {SVGElement[]} */
   const drawn = [];
   /** @type {Spot[]} */
   const spots = [];
 
-  /** @type {(layer: string, batches: any[], isNew: boolean) => void} */
-  const points = (layer, batches, isNew) => {
+  /** @type {(layer: string, batches: any[], isNew: boolean, crowd?: number) => void} */
+  const points = (layer, batches, isNew, crowd) => {
     if (display.hide.includes(layer)) return;
     const { shape, size, paint } = look(layer, theme, colour, isNew);
     const total = batches.reduce((sum, batch) => sum + (batch?.x.length ?? 0), 0);
+    crowd ??= total;
     // A crowd is drawn smaller, so that the ground shows through it.
-    const radius = tenths(size * scale * (total > 400 ? 0.6 : total > 120 ? 0.8 : 1));
+    const radius = tenths(size * scale * (crowd > 400 ? 0.6 : crowd > 120 ? 0.8 : 1));
     const [mark, halo] = [SHAPES[shape](radius), SHAPES.circle(radius + 6 * scale)];
-    const taken = new Set();
     let [d, halos] = ["", ""];
     for (const batch of batches) {
       for (let row = 0; row < (batch?.x.length ?? 0); row++) {
         const [x, y] = place(layer, batch, row);
         spots.push({ x, y, layer, batch, row });
-        const cell = Math.round(x / 2) * 4096 + Math.round(y / 2); // a mark on top of another adds nothing
-        if (taken.has(cell)) continue;
-        taken.add(cell);
         d += `M${tenths(x)} ${tenths(y)}${mark}`;
         if (isNew && total <= 40) halos += `M${tenths(x)} ${tenths(y)}${halo}`;
       }
     }
-    if (halos && ["expensive", "penalized", "picks"].includes(layer)) {
+    if (halos && [...KEPT, "picks"].includes(layer)) {
       drawn.push(svg("path", { d: halos, fill: layer === "penalized" ? theme.forbidden : colour, opacity: 0.28 }));
     }
     if (d) drawn.push(svg("path", { d, ...paint, "data-layer": layer, "data-count": total, "data-fresh": String(isNew) }));
   };
+  return { drawn, spots, place, points };
+}
+
+/**
+ * The points of long ago, and where each came to lie.
+ * @param {Canvas} canvas
+ * @param {import("./film.js").Scene} scene
+ * @returns {{drawn: SVGElement[], spots: Spot[]}}
+ */
+export function settledPoints(canvas, scene) {
+  const { drawn, spots, points } = drawing(canvas, scene.now);
+  for (const layer of KEPT) points(layer, ages(scene, layer).settled, false);
+  return { drawn, spots };
+}
+
+/**
+ * All the other points, and the lines.
+ * @param {Canvas} canvas
+ * @param {import("./film.js").Scene} scene
+ * @returns {{drawn: SVGElement[], spots: Spot[]}}
+ */
+export function figures(canvas, scene) {
+  const { header, theme, colour, display, box } = canvas;
+  const { now, fresh } = scene;
+  const { drawn, spots, place, points } = drawing(canvas, now);
 
   /** @type {(layer: string, path: () => string) => void} */
   const line = (layer, path) => {
@@ -189,14 +241,11 @@ export function figures(canvas, scene) {
     return `M${left - dx} ${bottom + dy}H${right + dx}V${top - dy}H${left - dx}Z`;
   };
 
-  const kept = ["expensive", "penalized"].map((layer) => {
-    const batches = scene.list(layer);
-    return { layer, latest: fresh.has(layer) ? batches.splice(-1) : [], batches };
-  });
+  const kept = KEPT.map((layer) => ages(scene, layer));
   line("predicted", () => outline(now.predicted, box));
   line("region", () => rectangle(now.region));
   for (const layer of ["cheap", "rejected"]) points(layer, [now[layer]], fresh.has(layer));
-  for (const { layer, batches } of kept) points(layer, batches, false);
+  for (const { layer, recent, crowd } of kept) points(layer, recent, false, crowd);
   line("box", () => rectangle(now.box));
   for (const layer of ["mode", "picks"]) points(layer, [now[layer]], fresh.has(layer));
   for (const { layer, latest } of kept) points(layer, latest, true);

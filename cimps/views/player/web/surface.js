@@ -1,7 +1,8 @@
 /** The spline as a surface that can be turned. Penalized points stand on stalks at the penalty's height. */
 import { FULL, html, plotText, svg, unpack } from "./dom.js";
 import { PLOT_CONFIG, baseLayout } from "./map.js";
-import { shade } from "./style.js";
+import { rings } from "./scenery.js";
+import { THEMES, shade } from "./style.js";
 
 export class SurfacePlot {
   /**
@@ -31,10 +32,10 @@ export class SurfacePlot {
     const ticks = (/** @type {any} */ { low, high }) => Array.from({ length: size }, (_, i) => low + ((high - low) * i) / (size - 1));
     const z = ticks(up).map((_, row) => Array.from(heights.subarray(row * size, (row + 1) * size), (h) => best + ((worst - best) * h) / FULL));
     const surface = {
-      type: "surface", x: ticks(across), y: ticks(up), z, showscale: false, opacity: 0.92, hoverinfo: "x+y+z",
-      colorscale: [[0, shade(theme.guidance, 1)], [1, theme.soft]], reversescale: header.sign < 0,
+      type: "surface", x: ticks(across), y: ticks(up), z, showscale: false, opacity: 0.88, hoverinfo: "x+y+z",
+      colorscale: [[0, shade(THEMES.light.guidance, 1)], [0.45, "#f3efe2"], [1, shade(THEMES.light.value, 1)]], reversescale: header.sign < 0,
       lighting: { ambient: 0.75, diffuse: 0.5, specular: 0 },
-      contours: { z: { show: true, color: theme.grid, width: 1, highlight: false }, x: { highlight: false }, y: { highlight: false } },
+      contours: { z: { show: true, color: THEMES.light.soft, width: 1, highlight: false, start: Math.min(best, worst), end: Math.max(best, worst), size: Math.abs(worst - best) / 10 }, x: { highlight: false }, y: { highlight: false } },
     };
 
     /** @type {(layer: string, batches: any[]) => number[][]} */
@@ -51,8 +52,11 @@ export class SurfacePlot {
     });
     const penalized = spots("penalized", scene.list("penalized"));
     const stalks = penalized.flatMap(([x, y, top]) => [[x, y, best], [x, y, top], [null, null, null]]);
+    const fenced = display.blind || display.hide.includes("forbidden") ? "" : scene.now.truth.forbidden;
+    const fences = rings(fenced, [across.low, across.high, up.low, up.high]).flatMap((ring) => [...ring.map(([x, y]) => [x, y, best]), [null, null, null]]);
     const traces = [
       surface,
+      trace(fences, { mode: "lines", hoverinfo: "skip", line: { color: theme.forbidden, width: 4 } }),
       trace(spots("expensive", scene.list("expensive")), { marker: { size: 4, color: header.sides[this.side].colour } }),
       trace(stalks, { mode: "lines", hoverinfo: "skip", line: { color: theme.forbidden, width: 2 } }),
       trace(penalized, { marker: { size: 5, symbol: "square", color: theme.forbidden } }),
@@ -64,7 +68,7 @@ export class SurfacePlot {
       margin: { l: 0, r: 0, t: 0, b: 0 }, uirevision: "kept", dragmode: "turntable",
       scene: {
         xaxis: axis(across.name), yaxis: axis(up.name), zaxis: axis(this.context.words.spline),
-        aspectratio: { x: 1, y: 1, z: 0.65 }, camera: { eye: { x: -0.85, y: -1.35, z: 0.85 }, center: { x: 0, y: 0, z: -0.15 } },
+        aspectratio: { x: 1, y: 1, z: 0.55 }, camera: { eye: { x: -0.7, y: -1.2, z: 0.95 }, center: { x: 0, y: 0, z: -0.2 } },
       },
     };
     Plotly.react(this.axes, traces, layout, PLOT_CONFIG);
