@@ -12,6 +12,7 @@ from scipy.optimize import OptimizeResult
 from cimps.core import mps
 from cimps.core.box import read_bounds
 from cimps.core.caller import Caller
+from cimps.core.checkpoint import Checkpoint
 from cimps.core.evaluator import Evaluator, Source
 from cimps.core.functions import read_constraints
 from cimps.core.options import METHODS, Options, resolve
@@ -123,7 +124,13 @@ def steps(
     caller = Caller(fun, limits, Workers(workers))
     seed = _seed(rng)
     source: Source = caller
-    # CHECKPOINT
+    if checkpoint is not None:
+        # A generator has moved on since the first call, so only a number must equal the file's seed.
+        any_seed = rng is None or isinstance(
+            rng, np.random.Generator | np.random.BitGenerator | np.random.RandomState
+        )
+        source = recorder = Checkpoint(checkpoint, caller, box, settings, seed, any_seed)
+        seed = recorder.seed
     reporter = _Reporter(callback)
     evaluator = Evaluator(source, box, settings, bool(limits), reporter)
     return _run(evaluator, source, reporter, np.random.default_rng(seed))

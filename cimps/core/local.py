@@ -3,41 +3,56 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import minimize
 
 from cimps.core.evaluator import Evaluator
+from cimps.core.landscape import Landscape
 from cimps.core.quadratic import Quadratic
+from cimps.core.slsqp import Descent
 from cimps.core.step import Array
+from cimps.core.walk import walk
 
 
 @dataclass(frozen=True, eq=False)
 class Minimum:
-    """Where a local search ended."""
+    """Where a local search went, in the unit box."""
 
-    path: Array  # in the unit box
-    fun: float  # NaN if the end is forbidden
+    path: Array
+    fun: float  # NaN if the objective is undefined at the end
+
+    @property
+    def u(self) -> Array:
+        return self.path[-1]
 
 
 def search(evaluator: Evaluator, quadratic: Quadratic, rng: np.random.Generator) -> Minimum:
-    start = quadratic.center
-    path = [start]
-    scale = np.maximum(np.abs(evaluator.check(start[None])[0]), 1e-12)
+    """Minimize the quadratic under the real constraints and then, if asked, the objective from there."""
+    model = Landscape(evaluator, quadratic, use_model=True)
+    if evaluator.options.local_search == "model":
+        return _minimum(evaluator, _descend(model, rng))
+    Descent(model).run()  # costs checks, but no evaluation
+    objective = Landscape(evaluator, quadratic)
+    objective.value(model.best)  # the descent starts there if it beats the quadratic's centre
+    return _minimum(evaluator, [quadratic.center, *_descend(objective, rng)])
 
-    def value(u: Array) -> float:
-        if evaluator.options.local_search == "model":
-            return quadratic(u)
-        evaluator.check(u[None])
-        return float(np.nan_to_num(quadratic.scaled(evaluator.evaluate(u[None])[0]), nan=10))
 
-    limits = {"type": "ineq", "fun": lambda u: np.nan_to_num(-evaluator.check(u[None])[0] / scale - 1e-7)}
-    minimize(
-        value,
-        start,
-        method="SLSQP",
-        bounds=[(0, 1)] * len(start),
-        constraints=[limits] if len(scale) else [],
-        callback=lambda u: path.append(u.copy()),
-    )
-    end = path[-1][None]
-    fun = evaluator.evaluate(end)[0] if evaluator.feasible(evaluator.check(end))[0] else np.nan
-    return Minimum(np.array(path), float(fun))
+def challenge(
+    evaluator: Evaluator, quadratic: Quadratic, holder: Minimum, rng: np.random.Generator
+) -> Minimum:
+    """Search from the quadratic's centre for a minimum below the holder. Arriving at the holder ends it."""
+    objective = Landscape(evaluator, quadratic, rival=(holder.u, holder.fun))
+    path = _descend(objective, rng)
+    return _minimum(evaluator, [*path, holder.u] if objective.reached_rival() else path)
+
+
+def _descend(landscape: Landscape, rng: np.random.Generator) -> list[Array]:
+    descent = Descent(landscape)
+    descent.run()
+    rest = [] if descent.converged else [landscape.best, *walk(landscape, rng)]
+    return [*descent.path, *rest, landscape.best]
+
+
+def _minimum(evaluator: Evaluator, path: list[Array]) -> Minimum:
+    points = np.array(path)
+    points = points[: int((points == points[-1]).all(axis=1).argmax()) + 1]
+    moved = np.concatenate([[True], np.diff(points, axis=0).any(axis=1)])
+    return Minimum(points[moved], float(evaluator.evaluate(points[-1:])[0]))

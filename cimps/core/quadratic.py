@@ -14,9 +14,10 @@ THRESHOLD = 0.999  # the paper's R² for an accurate fit
 class Quadratic:
     """A least-squares quadratic in the unit box. Its values are f − ``base``, in units of ``spread``."""
 
-    center: Array  # the best of the points fitted
+    center: Array  # one of the points fitted
     base: float  # f there
     spread: float  # the range of the values fitted, or 1 if they are all equal
+    noise: float  # the values' rounding error
     constant: float
     slope: Array
     hessian: Array
@@ -35,8 +36,8 @@ class Quadratic:
     def gradient(self, u: Array) -> Array:
         return self.slope + self.hessian @ (u - self.center)
 
-    def scaled(self, f: float) -> float:
-        """A value of f on the quadratic's scale."""
+    def scaled(self, f: Array) -> Array:
+        """Values of f on the quadratic's scale."""
         return f / self.spread - self.base / self.spread
 
     def contains(self, u: Array) -> bool:
@@ -50,17 +51,22 @@ def points_needed(n: int) -> int:
 
 def fit_neighbours(u: Array, f: Array) -> Quadratic | None:
     """Fit the q points nearest to the best one; None while there are fewer."""
-    q = points_needed(u.shape[1])
-    if len(u) < q:
-        return None
-    nearest = np.argsort(np.linalg.norm(u - u[np.argmin(f)], axis=1), kind="stable")[:q]
-    return fit(u[nearest], f[nearest])
+    return fit_around(u, f, int(f.argmin())) if len(u) >= points_needed(u.shape[1]) else None
 
 
-def fit(u: Array, f: Array) -> Quadratic:
+def fit_around(u: Array, f: Array, row: int) -> Quadratic:
+    """Fit the q points nearest to one of them."""
+    distances = np.linalg.norm(u - u[row], axis=1)
+    distances[row] = -1
+    nearest = np.argsort(distances, kind="stable")[: points_needed(u.shape[1])]
+    return fit(u[nearest], f[nearest], 0)
+
+
+def fit(u: Array, f: Array, row: int) -> Quadratic:
+    """Fit all points, with the centre at one of them."""
     n = u.shape[1]
-    center, base = u[np.argmin(f)], float(f.min())
-    spread = float(min(f.max() / 2 - base / 2, np.finfo(float).max / 2) * 2) or 1.0
+    center, base = u[row], float(f[row])
+    spread = float(min(f.max() / 2 - f.min() / 2, np.finfo(float).max / 2) * 2) or 1.0
     low, high = u.min(axis=0), u.max(axis=0)
     side = np.where(high > low, high - low, 1.0)
     z, v = (u - center) / side, f / spread - base / spread
@@ -73,4 +79,12 @@ def fit(u: Array, f: Array) -> Quadratic:
     upper = np.zeros((n, n))
     upper[i, j] = coefficients[n + 1 :]
     slope, hessian = coefficients[1 : n + 1] / side, (upper + upper.T) / np.outer(side, side)
-    return Quadratic(center, base, spread, float(coefficients[0]), slope, hessian, r2, low, high)
+    return Quadratic(
+        center, base, spread, _rounding(f) / spread, float(coefficients[0]), slope, hessian, r2, low, high
+    )
+
+
+def _rounding(f: Array) -> float:
+    """The rounding error of the lowest value; larger if the function computes in single precision."""
+    single = np.abs(f).max() < 1e38 and np.array_equal(f.astype(np.float32), f)
+    return abs(float(f.min())) * float(np.finfo(np.float32 if single else np.float64).eps)

@@ -130,6 +130,8 @@ class LocalSearch(_ReadOnly):
     fun: float | None  # the value at the path's end; None if that point is forbidden
     inside: bool  # the minimum lies in the quadratic's box
     accepted: bool  # the run ends here
+    challenge: bool = False  # it started elsewhere, to try to beat the lowest minimum so far
+    challenges_left: int = 0  # how many more of those the lowest minimum must survive
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,124 @@
+"""The local search proper: SciPy's SLSQP, which stands in for the paper's FMinCon."""
+
+import numpy as np
+from scipy.optimize import minimize
+
+from cimps.core.landscape import Landscape
+from cimps.core.step import Array
+
+MAX_STEPS = 100
+MAX_WALLS = 12  # after this many, the minimum is taken to lie on a wall
+MARGIN = 1e-10  # aim this far inside the constraints, so that rounding does not leave the end outside
+FLATTEST = 0.1  # the least curvature assumed, in units of the quadratic's box and spread
+
+
+class _Ended(Exception):
+    """Leaves SLSQP from inside one of its functions."""
+
+
+class Descent:
+    """One run of SLSQP from the landscape's best point.
+
+    SLSQP starts as if the curvature were 1 in every direction. So it works in coordinates z, with
+    u = start + stretch @ z, in which the fitted quadratic's curvature is 1. That saves evaluations.
+    """
+
+    def __init__(self, landscape: Landscape) -> None:
+        start = landscape.best
+        self.path = [start]
+        self.converged = False
+        self._landscape = landscape
+        self._start = start
+        self._stretch = _stretch(
+            landscape.quadratic.hessian, landscape.quadratic.high - landscape.quadratic.low
+        )
+        self._value = np.inf  # this and the gradient belong to the path's last point
+        self._gradient = landscape.quadratic.gradient(start)
+        lengths = np.linalg.norm(landscape.jacobian(start), axis=1)
+        sizes = np.abs(landscape.margins(start[None])[0])
+        self._units = np.where(lengths + sizes > 0, np.maximum(lengths, sizes), 1.0)
+        self._walls: list[int] = []  # the path's length when each was met
+
+    def run(self) -> None:
+        """Descend. The best point is then in the landscape, and ``converged`` says if it is a minimum."""
+        try:
+            outcome = minimize(
+                self._objective,
+                np.zeros(len(self._start)),
+                jac=self._arrive,
+                method="SLSQP",
+                constraints={"type": "ineq", "fun": self._slack, "jac": self._slack_slopes},
+                options={"maxiter": MAX_STEPS, "ftol": 1e-12},
+            )
+            end, self.converged = self._point(outcome.x), bool(outcome.success)
+        except _Ended:
+            end = self.path[-1]
+        feasible = self._landscape.retreat(end)
+        stopped_by_wall = bool(self._walls) and self._walls[-1] >= len(self.path) - 1
+        if feasible is None or np.isnan(self._landscape.value(feasible)) or stopped_by_wall:
+            self.converged = False
+
+    def _point(self, z: Array) -> Array:
+        if not np.isfinite(z).all():
+            raise _Ended
+        u = np.clip(self._start + self._stretch @ z, 0, 1)
+        return np.where(np.abs(u - u.round()) < 1e-12, u.round(), u) if z.any() else self._start
+
+    def _base(self, u: Array) -> Array | None:
+        """Where the objective is called for u: at u itself if that is allowed."""
+        landscape = self._landscape
+        if not landscape.keep_feasible:
+            landscape.value(u)  # may reveal that the objective needs feasible points
+        return landscape.retreat(u) if landscape.keep_feasible else u
+
+    def _extended(self, u: Array) -> float:
+        """The value at u, extrapolated from a feasible neighbour if need be; NaN at a wall."""
+        base = self._base(u)
+        return np.nan if base is None else self._landscape.value(base) + float(self._gradient @ (u - base))
+
+    def _objective(self, z: Array) -> float:
+        u = self._point(z)
+        value = self._extended(u)
+        if np.isfinite(value):
+            return value
+        self._walls.append(len(self.path))
+        if len(self._walls) >= MAX_WALLS:
+            raise _Ended
+        return self._value + abs(float(self._gradient @ (u - self.path[-1])))  # uphill: step back
+
+    def _arrive(self, z: Array) -> Array:
+        """SLSQP asks for the gradient at each iterate. Stop here if it would not be worth its price."""
+        landscape, u = self._landscape, self._point(z)
+        base, value = self._base(u), self._extended(u)
+        if base is None or not np.isfinite(value):
+            raise _Ended
+        if z.any():
+            self.path.append(u)
+        settled = abs(value - self._value) <= landscape.negligible(value) and landscape.is_feasible(u)
+        if settled or landscape.reached_rival():
+            self.converged = True
+            raise _Ended
+        gradient = landscape.gradient(base)
+        if not (gradient.any() and np.abs(gradient).max() < 1e100):
+            raise _Ended  # walls all round, a plateau, or values too coarse for finite differences
+        self._value, self._gradient = value, gradient
+        return self._gradient @ self._stretch
+
+    def _slack(self, z: Array) -> Array:
+        """The constraints and the bounds in SLSQP's sign, roughly as distances."""
+        landscape, u = self._landscape, self._start + self._stretch @ z
+        g = landscape.margins(self._point(z)[None])[0]
+        g = np.where(np.abs(g) < 1e150, g, landscape.margins(self.path[-1][None])[0])
+        margin = 2 * landscape.step.max() if landscape.keep_feasible else MARGIN
+        return np.concatenate([np.maximum(-g / self._units, -1e6).clip(max=1e6) - margin, u, 1 - u])
+
+    def _slack_slopes(self, z: Array) -> Array:
+        jacobian = self._landscape.jacobian(self._point(z)) / self._units[:, None]
+        return np.vstack([-jacobian @ self._stretch, self._stretch, -self._stretch])
+
+
+def _stretch(hessian: Array, sides: Array) -> Array:
+    """The inverse square root of the curvature, made positive."""
+    sides = np.maximum(sides, 1e-6)
+    curvatures, directions = np.linalg.eigh(hessian * np.outer(sides, sides))
+    return sides[:, None] * directions / np.sqrt(np.clip(np.abs(curvatures), FLATTEST, 1e3))
