@@ -28,7 +28,7 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
     add("--runs", type=int, default=30, metavar="N", help="for each method and problem (default: 30)")
     add("--seed", type=int, default=1, metavar="N", help="the first seed (default: 1)")
     add("--problems", nargs="+", metavar="NAME", help="some of QF SC GP HN F16 spring vessel (default: all)")
-    add("--with-model", action="store_true", help='run all again with local_search="model", and compare')
+    add("--with-model", action="store_true", help='run all again with local_search="model" (slower)')
     add("--workers", type=int, metavar="N", help="processes (default: one a core); results are the same")
     add("--json", action="store_true", help="print a list with one object for each problem and method")
     add(
@@ -144,7 +144,7 @@ def _print(experiment: "Experiment", report: "Report", with_model: bool) -> None
     ]
     if not with_model:
         lines.append('Add --with-model to see what local_search="model" changes.')
-    width = max(60, shutil.get_terminal_size((110, 24)).columns)
+    width = max(60, shutil.get_terminal_size((120, 24)).columns)
     text = as_text((*report.details, Findings("In short", tuple(lines))), width)
     try:
         text.encode(sys.stdout.encoding or "utf-8")

@@ -108,6 +108,6 @@ def penalties(problem: Problem) -> tuple[float, float, float]:
     least, middle, most = np.quantile(values, (0, 0.5, 1)) if len(values) else (0, 0, 0)
     above = most + (0.5 * (most - least) or 1)
     # Digits enough to tell them apart, also for an objective with a large constant in it.
-    digits = 2 + int(np.log10(max(1, abs(above) / ((above - least) or 1))))
+    digits = 2 + int(np.ceil(np.log10(max(1, abs(above) / ((above - least) or 1)))))
     too_low, middling, safe = (float(f"{value:.{digits}g}") for value in (least, middle, above))
     return too_low, middling, safe

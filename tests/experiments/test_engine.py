@@ -64,7 +64,8 @@ def test_results_do_not_depend_on_the_workers(serial):
 
 def test_runs_spread_over_a_dask_cluster(serial):
     distributed = pytest.importorskip("distributed")
-    options = {"n_workers": 1, "processes": False, "dashboard_address": None, "host": "127.0.0.1"}
+    options = {"n_workers": 1, "processes": False, "protocol": "tcp://", "host": "127.0.0.1"}
+    options |= {"dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
     with distributed.LocalCluster(**options) as cluster, distributed.Client(cluster) as client:
         assert dict(run_all(TRIALS, client.get_executor())) == serial
 

@@ -20,7 +20,10 @@ def test_published_designs_give_their_published_values_and_ours_are_feasible(key
     (match,) = matches(Experiment(studies.paper([key]), range(2)).run())
     found = audits(match)
     assert [audit.ours for audit in found] == [True] * 2 + [False] * 6
-    assert [a.value for a in found] == pytest.approx([a.design.value for a in found], rel=1e-3)
+    expected = [audit.design.value for audit in found]
+    if key == "spring":  # the last column of Table 4 does not add up
+        expected[-1] = (12.0764321 + 2) * 0.34987116 * 0.05115438**2
+    assert [audit.value for audit in found] == pytest.approx(expected, rel=1e-3)
     assert all(audit.violation <= 1e-6 for audit in found[:2])
 
 

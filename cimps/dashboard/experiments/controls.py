@@ -1,12 +1,13 @@
 """The page's fields, kept in step with the URL."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import streamlit as st
 
 from cimps.dashboard import frame
 from cimps.experiments import studies
-from cimps.experiments.studies import Sweep
 from cimps.views.experiments import link
 from cimps.views.experiments.question import TITLES, Question, Topic
 from cimps.views.experiments.sweep import NAMES
@@ -14,24 +15,28 @@ from cimps.views.text import markdown_text
 
 _QUESTION = "experiments.question"  # outlives the widgets, whose state goes when they are hidden
 _WRITTEN = "experiments.query"
-_COMPLAINTS = "experiments.complaints"
-_FIELD = "experiments.field."
+_OWN = "experiments.own"  # their own problem when this page last saw it
+_COMPLAINTS = "experiments.complaints"  # about the link; they stay until the first edit
+_EDITED = "experiments.edited"
+_LINKS = "experiments.links"  # how many were opened; each gets new widgets
 
 
-def remembered() -> Question:
-    """The question in the URL, unless this page wrote that itself; else the visitor's last one."""
+def remembered() -> tuple[Question, list[str]]:
+    """The question of a newly opened link, with complaints about it; else the visitor's last one."""
     state, query = st.session_state, st.query_params.to_dict()
-    state[_COMPLAINTS] = []
-    if query and query != state.get(_WRITTEN):
-        state[_QUESTION], state[_COMPLAINTS] = link.from_query(query)
-        if state[_QUESTION].problem.key is None:
-            frame.set_own_problem(state[_QUESTION].problem)
-        for key in [key for key in state if str(key).startswith(_FIELD)]:
-            del state[key]
-    elif _QUESTION not in state:
-        own = frame.own_problem()
-        state[_QUESTION] = Question(problem=own) if own else Question()
-    return state[_QUESTION]
+    if state.pop(_EDITED, False):  # its URL may be from before the last edit, and is no new link
+        state[_COMPLAINTS] = []
+    elif query and query != state.get(_WRITTEN):
+        question, state[_COMPLAINTS] = link.from_query(query)
+        if question.problem.key is None:
+            frame.set_own_problem(question.problem)
+        state[_LINKS] = state.get(_LINKS, 0) + 1
+        return question, state[_COMPLAINTS]
+    question = state.get(_QUESTION, Question())
+    own = frame.own_problem()
+    if own is not None and own != state.get(_OWN):  # they have just made it: test it
+        question = replace(question, problem=own)
+    return question, state.get(_COMPLAINTS, []) if query else []
 
 
 def remember(question: Question) -> None:
@@ -39,24 +44,20 @@ def remember(question: Question) -> None:
         query = link.to_query(question)
     except ValueError:  # the problem is too long for a URL, so it lives in this session alone
         query = {}
+    st.session_state.update({_QUESTION: question, _WRITTEN: query, _OWN: frame.own_problem()})
     if query != st.query_params.to_dict():
         st.query_params.from_dict(query)
-    st.session_state[_QUESTION], st.session_state[_WRITTEN] = question, query
-
-
-def complaints() -> list[str]:
-    """What was wrong with the link that opened the page."""
-    return st.session_state[_COMPLAINTS]
 
 
 def topic(question: Question) -> Question:
     chosen = st.pills(
         "Question",
         list(Topic),
+        default=question.topic,
         format_func=TITLES.__getitem__,
         required=True,
-        key=_key("topic", question.topic),
         label_visibility="collapsed",
+        **_wiring("topic"),
     )
     return replace(question, topic=Topic(chosen or question.topic))
 
@@ -64,25 +65,35 @@ def topic(question: Question) -> Question:
 def fields(question: Question, mistakes: list[str]) -> Question:
     """The topic's own fields. What cannot be read is described in ``mistakes``, and stays as typed."""
     if question.topic is Topic.SWEEP:
-        chosen = st.selectbox(
-            "Sweep", list(Sweep), format_func=NAMES.__getitem__, key=_key("sweep", question.sweep), width=170
-        )
-        if chosen and chosen != question.sweep:
-            question = replace(question, sweep=Sweep(chosen), levels=())
+        chosen = _menu(question, "sweep", "Sweep", NAMES, width=170)
+        question = chosen if chosen.sweep == question.sweep else replace(chosen, levels=())
     if question.needs_problem:
-        key = _key("problem", question.problem.key or frame.OWN)
-        question = replace(question, problem=frame.problem_picker("Problem", key, width=270))
-    if question.topic is Topic.TIME:
-        hint = "Such as 50 ms, 2 s, 10 min or 1.5 h."
-        question = _text(question, "evaluation", "One evaluation takes", mistakes, hint)
-        question = _text(question, "check", "One check takes", mistakes, hint)
-    if question.topic is Topic.PARTS:
-        question = _parts(question, mistakes)
-    if question.topic is Topic.SWEEP:
-        question = _levels(question, mistakes)
-    if question.topic is Topic.PEERS:
-        question = _whole(question, "budget", "Budget, in calls")
+        wiring = _wiring("problem")
+        st.session_state.setdefault(wiring["key"], question.problem.key or frame.OWN)
+        question = replace(question, problem=frame.problem_picker("Problem", width=270, **wiring))
+    match question.topic:
+        case Topic.PAPER:
+            question = _paper(question)
+        case Topic.TIME:
+            hint = "Such as 50 ms, 2 s, 10 min or 1.5 h."
+            question = _text(question, "evaluation", "One evaluation takes", mistakes, hint)
+            question = _text(question, "check", "One check takes", mistakes, hint)
+        case Topic.PARTS:
+            question = _parts(question, mistakes)
+        case Topic.SWEEP:
+            question = _levels(question, mistakes)
+        case Topic.PEERS:
+            question = _whole(question, "budget", "Budget, in calls")
     return _whole(_whole(question, "runs", "Runs of each"), "seed", "First seed")
+
+
+def _paper(question: Question) -> Question:
+    names = {False: "on the objective (default)", True: "compare with “model”"}
+    hint = (
+        "The paper leaves open whether the local search works on the objective or on the fitted "
+        "quadratic. Comparing runs everything again with the second reading, and adds a table."
+    )
+    return _menu(question, "with_model", "Local search", names, help=hint, width=240)
 
 
 def _parts(question: Question, mistakes: list[str]) -> Question:
@@ -91,15 +102,8 @@ def _parts(question: Question, mistakes: list[str]) -> Question:
     hint += " A maximized objective is negated first." if question.problem.sign < 0 else ""
     question = _text(question, "penalty", "Fixed penalty", mistakes, hint, usual)
     ends = {False: "by the stop rule", True: f"after {studies.SAMPLING_ITERATIONS} iterations"}
-    keep_sampling = st.selectbox(
-        "Runs end",
-        list(ends),
-        format_func=ends.__getitem__,
-        key=_key("keep_sampling", question.keep_sampling),
-        help="A set number of iterations has no local search, and shows what the penalty does to the picks.",
-        width=180,
-    )
-    return replace(question, keep_sampling=bool(keep_sampling))
+    hint = "A set number of iterations has no local search, and shows what the penalty does to the picks."
+    return _menu(question, "keep_sampling", "Runs end", ends, help=hint, width=180)
 
 
 def _levels(question: Question, mistakes: list[str]) -> Question:
@@ -108,32 +112,39 @@ def _levels(question: Question, mistakes: list[str]) -> Question:
     return _text(question, "levels", "Values", mistakes, hint, link.write(usual, "levels"))
 
 
-def _key(name: str, value: object) -> str:
-    st.session_state.setdefault(_FIELD + name, value)
-    return _FIELD + name
+def _wiring(name: str) -> dict[str, Any]:
+    return {
+        "key": f"experiments-{name}-{st.session_state.get(_LINKS, 0)}",
+        "on_change": lambda: st.session_state.update({_EDITED: True}),
+    }
+
+
+def _menu(question: Question, name: str, label: str, names: Mapping[Any, str], **look: Any) -> Question:
+    index = list(names).index(getattr(question, name))
+    chosen = st.selectbox(label, list(names), index, names.__getitem__, **_wiring(name), **look)
+    return replace(question, **{name: chosen})
 
 
 def _whole(question: Question, name: str, label: str) -> Question:
     least, most = link.RANGES[name]
-    value = st.number_input(label, least, most, key=_key(name, getattr(question, name)), width=110)
-    return link.read(question, name, str(value))
+    value = st.number_input(label, least, most, getattr(question, name), width=110, **_wiring(name))
+    return replace(question, **{name: value})
 
 
 def _text(
     question: Question, name: str, label: str, mistakes: list[str], hint: str, usual: str = ""
 ) -> Question:
     listing = name == "levels"  # each sweep has a list of its own
-    key = _key(f"{name}.{question.sweep}" if listing else name, link.write(question, name))
     text = st.text_input(
         label,
-        key=key,
+        link.write(question, name),
         help=markdown_text(hint),
         placeholder=usual,
-        max_chars=200,
         width=230 if listing else 165,
+        **_wiring(f"{name}-{question.sweep}" if listing else name),
     )
     try:
-        return link.read(question, name, text)
+        return link.read(question, name, text or "")
     except ValueError as error:
         mistakes.append(f"The field “{label}” {error}")
         return question

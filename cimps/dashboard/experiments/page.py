@@ -26,7 +26,8 @@ _STYLE = f"<style>{(_HERE / 'page.css').read_text(encoding='utf-8')}</style>"
 
 def show() -> None:
     st.html(_STYLE)
-    question = controls.topic(controls.remembered())
+    question, complaints = controls.remembered()
+    question = controls.topic(question)
     # Every container is there in every run, so that nothing below it is built anew.
     row = st.container(horizontal=True, vertical_alignment="bottom", key="experiments-fields")
     messages = st.container()
@@ -34,7 +35,7 @@ def show() -> None:
     with row:
         question = controls.fields(question, mistakes)
     controls.remember(question)
-    for complaint in controls.complaints():
+    for complaint in complaints:
         messages.warning(markdown_text(f"{complaint} The default is shown instead."))
     try:
         work = None if mistakes else work_on(question.experiment())

@@ -32,7 +32,13 @@ CLICK = "Each dot is a run: click it to watch that run in the player. Boxes hold
 def chart(
     title: str, traces: Iterable[Trace], x: Trace, y: Trace, wide: bool = False, **layout: Any
 ) -> Chart:
-    common = {"gridcolor": GRID, "zeroline": False, "automargin": True, "fixedrange": True}
+    common = {
+        "gridcolor": GRID,
+        "zeroline": False,
+        "automargin": True,
+        "fixedrange": True,
+        "ticklabelstandoff": 4,
+    }
     frame = {
         "xaxis": common | x,
         "yaxis": common | y,
@@ -68,7 +74,7 @@ def log_axis(values: Iterable[float | None]) -> Trace:
     low, high = math.log10(min(shown)), math.log10(max(shown))
     pad = max(0.06 * (high - low), 0.1)
     steps = (1, 1.5, 2, 3, 5, 7) if high - low < 0.7 else (1, 2, 5) if high - low < 2 else (1,)
-    powers = range(math.floor(low - pad), min(math.ceil(high + pad), 307) + 1, 1 + int((high - low) / 6))
+    powers = range(math.floor(low - pad), min(math.ceil(high + pad), 307) + 1, 1 + int((high - low) / 7))
     ticks = [step * 10.0**power for power in powers for step in steps]
     text = [number(tick) for tick in ticks]
     return {"type": "log", "range": [low - pad, high + pad], "tickvals": ticks, "ticktext": text}

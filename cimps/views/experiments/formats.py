@@ -49,7 +49,10 @@ def _is_words(table: Table, column: int) -> bool:
 
 
 def _heading(name: str) -> tuple[str, str]:
-    """Split "nfe mean" into what several columns share and what is this one's."""
+    """Split "nfe mean" or "nfe, paper" into what several columns share and what is this one's."""
+    if ", " in name:
+        shared, _, own = name.partition(", ")
+        return shared, own
     shared, _, own = name.rpartition(" ")
     return (shared, own) if name.replace("Maximum", "Minimum") in STATISTICS else ("", name)
 

@@ -19,6 +19,7 @@ MAX_LEVELS = 8
 RANGES = {"runs": (1, 500), "seed": (0, MAX_SEED - 500), "budget": (10, 20_000)}
 # The fields that each topic reads, besides the problem, the runs and the seed.
 FIELDS = {
+    Topic.PAPER: ("with_model",),
     Topic.TIME: ("evaluation", "check"),
     Topic.PARTS: ("penalty", "keep_sampling"),
     Topic.SWEEP: ("sweep", "levels"),
@@ -68,7 +69,7 @@ def write(question: Question, name: str) -> str:
         return f"{digits(value / UNITS[unit])} {unit}"
     if name == "levels":
         return ", ".join(level if isinstance(level, str) else digits(level) for level in value)
-    if name == "keep_sampling":
+    if isinstance(value, bool):
         return "1" if value else ""
     return "" if value is None else digits(value) if isinstance(value, float) else str(value)
 
@@ -78,7 +79,8 @@ def read(question: Question, name: str, text: str) -> Question:
     parsers: dict[str, Callable[[str], Any]] = {
         "topic": lambda text: Topic(_choice(text, list(Topic))),
         "sweep": lambda text: Sweep(_choice(text, list(Sweep))),
-        "keep_sampling": lambda text: _choice(text or "0", ["0", "1"]) == "1",
+        "with_model": _flag,
+        "keep_sampling": _flag,
         "evaluation": _seconds,
         "check": _seconds,
         "penalty": lambda text: _number(text, "a number") if text else None,
@@ -95,6 +97,10 @@ def _choice(text: str, choices: list[str]) -> str:
     if text not in choices:
         raise ValueError(f"one of {', '.join(choices)}")
     return text
+
+
+def _flag(text: str) -> bool:
+    return _choice(text or "0", ["0", "1"]) == "1"
 
 
 def _number(text: str, wanted: str, least: float = -1e300, most: float = 1e300) -> float:

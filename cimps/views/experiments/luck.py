@@ -33,7 +33,8 @@ def report(samples: Sequence[Sample]) -> Report:
             *(charts.progress_curves(samples, measure) for measure in (Measure.NCEV, Measure.NFEV)),
         ),
         charts.legend(samples),
-        f"{charts.CLICK} Lines are medians, and their bands hold the middle half too.",
+        f"{charts.CLICK} Distances too small to matter lie on the floor. "
+        "Curves are medians, in bands that hold the middle half.",
         (
             Table("CiMPS against MPS", ("Claim", "Verdict"), claims, VERDICT_NOTE, prose=True),
             summary_table(samples),

@@ -7,7 +7,7 @@ import numpy as np
 
 from cimps.core.step import Array
 from cimps.experiments import published
-from cimps.experiments.experiment import Measure, Sample
+from cimps.experiments.experiment import TOLERANCE, Measure, Sample
 from cimps.experiments.reproduction import NOTABLE, Audit, Match, audits, matches
 from cimps.experiments.verdicts import FEWEST_SEEDS, Outcome
 from cimps.views.experiments import charts
@@ -35,6 +35,10 @@ from cimps.views.experiments.report import (
 from cimps.views.palette import METHOD_COLOURS
 from cimps.views.text import count, number
 
+_READING = (
+    "The paper leaves its local search and stop rule partly open, and the costs depend on both. "
+    'Comparing with local_search="model" shows the other reading of the local search.'
+)
 _OURS = METHOD_COLOURS["cimps"]
 
 
@@ -42,17 +46,17 @@ def report(samples: Sequence[Sample]) -> Report:
     """For the samples of ``studies.paper``."""
     ours, model = matches(samples), matches(samples, "model")
     details: list[Table | Findings] = [_verdicts(ours), *_differences(ours)]
+    if model:
+        details.append(_model(ours, model))
     for table, keys in published.RESULT_TABLES.items():
         if chosen := [match for match in ours if match.key in keys]:
             details.append(_results(table, chosen))
     details += [_designs(match) for match in ours if match.key in published.DESIGN_TABLES]
-    if any(match.cimps.runs for match in model):
-        details.append(_model(ours, model))
     return Report(
         _answer(ours),
         tuple(_forest(ours, measure) for measure in Measure),
         (Key("our runs, with a 95% interval", _OURS, "●"), Key("the paper's medians", charts.GREY, "◇")),
-        "A claim holds where the whole interval lies on CiMPS's side of the dashed line.",
+        "A claim holds if its whole interval lies left of the dashed line (or on it, for the minimum).",
         (*details, *troubles(samples, name_problem=True)),
     )
 
@@ -70,15 +74,15 @@ def _answer(ours: Sequence[Match]) -> str:
     outcomes = {measure: [match.verdict(measure).outcome for match in ours] for measure in Measure}
     checks, evaluations, minimum = (outcomes[measure].count(Outcome.HOLDS) for measure in Measure)
     every = [outcome for column in outcomes.values() for outcome in column]
-    others = [f"{every.count(o)} {words}" for o, words in _OTHERS.items() if o in every]
-    rest = f"; of the {len(every)} claims, {listed(others)}" if others else ""
+    others = [f"{words} in {count(every.count(o), 'case')}" for o, words in _OTHERS.items() if o in every]
+    rest = f"; otherwise {listed(others)}" if others else ""
     return (
         f"{first} CiMPS has fewer checks on {checks} of {count(len(ours), 'problem')}, fewer evaluations "
         f"on {evaluations} and an equal or better minimum on {minimum}{rest}."
     )
 
 
-_OTHERS = {Outcome.CLOSE: "stay open", Outcome.FAILS: "failed"}
+_OTHERS = {Outcome.CLOSE: "it is too close to call", Outcome.FAILS: "the claim does not hold"}
 
 
 def _forest(ours: Sequence[Match], measure: Measure) -> Chart:
@@ -99,15 +103,15 @@ def _forest(ours: Sequence[Match], measure: Measure) -> Chart:
     y = charts.named_axis([match.key for match in ours], downward=True) | {"showgrid": True}
     if measure is Measure.FUN:
         reach = 1.15 * max([0.2, *(abs(end) for end in (*low, *middle, *high) if math.isfinite(end))])
-        x = {"range": [reach, -reach], "tickformat": "+.0%"}
-        x |= charts.titled("← CiMPS ends lower · net share of seeds")
+        x = {"range": [reach, -reach], "tickformat": ".0%"}
+        x |= charts.titled("seeds won less seeds lost by CiMPS")
         return charts.chart(f"{CLAIMS[measure]}?", traces, x, y, shapes=[charts.rule("x", 0)])
     theirs = [match.published_ratio(measure) for match in ours]
     style = {"color": charts.GREY, "size": 11, "symbol": "diamond-open", "line": {"width": 2}}
     text = [f"The paper: ×{ratio:.2g}" for ratio in theirs]
     traces.insert(0, dots | {"x": theirs, "marker": style, "text": text})
     x = charts.log_axis([1, *theirs, *low, *middle, *high])
-    x |= charts.titled(f"← CiMPS's {NOUNS[measure]} ÷ MPS's")
+    x |= charts.titled(f"CiMPS's {NOUNS[measure]} ÷ MPS's")
     return charts.chart(f"{CLAIMS[measure]}?", traces, x, y, shapes=[charts.rule("x", 1)])
 
 
@@ -141,6 +145,8 @@ def _differences(ours: Sequence[Match]) -> list[Findings]:
             if halves:
                 name = ours[0].samples[side].group.label
                 lines.append(f"{name}'s median {noun}, against the paper's: {'; '.join(halves)}.")
+    if lines:
+        lines.append(_READING)
     return [Findings("Where we differ from the paper", tuple(lines))] if lines else []
 
 
@@ -173,13 +179,18 @@ def _results(table: int, chosen: Sequence[Match]) -> Table:
 def _designs(match: Match) -> Table:
     found = audits(match)
     names = [variable.name for variable in match.cimps.group.problem.variables]
+    misprints = "".join(
+        f" The design under “{audit.design.source}” does not give the value reported for it."
+        for audit in found
+        if not math.isclose(audit.value, audit.design.value, rel_tol=TOLERANCE)
+    )
     return Table(
         f"Table {published.DESIGN_TABLES[match.key]}: the best {match.key} designs",
         ("Method", "Source", *names, "Reported", "Re-evaluated", "Violation"),
         tuple(_design(audit) for audit in found),
         "Each design is evaluated again with the formulas as the paper prints them. The violation is the "
         "largest g, in that constraint's own units; up to 1e−06 counts as feasible. The paper's designs are "
-        "rounded, which alone can cause a small one.",
+        f"rounded, which alone can cause a small one.{misprints}",
         keys=2,
         quoted=frozenset(row for row, audit in enumerate(found) if not audit.ours),
     )

@@ -40,6 +40,7 @@ class Question:
     problem: Problem = field(default_factory=lambda: builtin(FIRST_PROBLEM))
     runs: int = 30
     seed: int = 1  # the first
+    with_model: bool = False
     evaluation: float = 60.0  # seconds
     check: float = 600.0
     penalty: float | None = None  # None: one above the objective's usual values
@@ -59,7 +60,7 @@ class Question:
     def _groups(self) -> tuple[Group, ...]:
         match self.topic:
             case Topic.PAPER:
-                return studies.paper(with_model=True)
+                return studies.paper(with_model=self.with_model)
             case Topic.LUCK | Topic.TIME:
                 return studies.pair(self.problem)
             case Topic.PARTS:

@@ -8,6 +8,7 @@ from typing import Any
 
 import cimps
 from cimps.experiments.experiment import Experiment, Group, Measure, Sample
+from cimps.experiments.peers import PEERS
 from cimps.experiments.verdicts import CONFIDENCE, FEWEST_SEEDS, Verdict
 from cimps.views.palette import METHOD_COLOURS, VARIANT_COLOURS
 from cimps.views.text import count, number
@@ -74,7 +75,9 @@ class Report:
 
 def colour(group: Group, place: int = 0) -> str:
     """A method's own colour, unless the group is a variant of it or another library's."""
-    variant = group.solver.is_peer or (group.level is None and "penalty" in dict(group.solver.options))
+    if group.solver.is_peer:
+        return VARIANT_COLOURS[list(PEERS).index(group.solver.method)]
+    variant = group.level is None and "penalty" in dict(group.solver.options)
     return VARIANT_COLOURS[place % len(VARIANT_COLOURS)] if variant else METHOD_COLOURS[group.solver.method]
 
 
@@ -112,12 +115,13 @@ def verdict_text(verdict: Verdict) -> str:
     def show(value: float) -> str:
         if verdict.measure is Measure.FUN:
             return f"{value:+.0%}".replace("-", "−") if value else "0%"
-        return f"×{value:#.2g}" if value < 1 else f"×{value:,.2f}" if math.isfinite(value) else "×∞"
+        return f"{value:#.2g}" if value < 1 else f"{value:,.2f}" if math.isfinite(value) else "∞"
 
     if verdict.interval is None:
         return f"{verdict.outcome}: too few runs to compare"
     low, high = verdict.interval
-    return f"{verdict.outcome}: {show(verdict.estimate)} [{show(low)}, {show(high)}]"
+    times = "" if verdict.measure is Measure.FUN else "×"
+    return f"{verdict.outcome}: {times}{show(verdict.estimate)} [{show(low)}, {show(high)}]"
 
 
 STATISTICS = (

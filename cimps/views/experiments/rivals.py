@@ -37,7 +37,7 @@ def report(samples: Sequence[Sample], budget: int) -> Report:
         for sample, column, median in zip(samples, costs, medians, strict=True)
     )
     table = Table(
-        f"Calls until {goal(samples[0])}",
+        f"Calls to reach {goal(samples[0])}",
         ("Solver", "Median", "Range", "Reached", "Failed"),
         rows,
         f"Evaluations plus checks until the first feasible point within 0.1% of {goal(samples[0])}, with a "
@@ -69,7 +69,7 @@ def _answer(samples: Sequence[Sample], medians: Sequence[float], budget: int) ->
     rivals = {s.group.label: m for s, m in zip(samples, medians, strict=True) if s.group.solver.is_peer}
     least = min(rivals.values())
     best = listed(name for name, median in rivals.items() if median == least)
-    theirs = f"SciPy's best here, {best}," if least < math.inf else "each of SciPy's solvers"
+    theirs = f"SciPy's best here ({best})" if least < math.inf else "each of SciPy's solvers"
     return (
         f"To reach {goal(samples[0])}, our extension CiMPS-TR needs a median of {needs(medians[0])} calls, "
         f"and {theirs} needs {needs(least)}. The paper's CiMPS needs {needs(medians[1])} and MPS "

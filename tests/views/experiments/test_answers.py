@@ -54,7 +54,7 @@ def test_a_maximized_problem_is_reported_in_the_users_sign():
 
 
 def test_the_paper_is_contradicted_when_the_runs_contradict_it():
-    report = made_up(Question(runs=10), counts(mps=(20, 100), cimps=(40, 200)))
+    report = made_up(Question(runs=10, with_model=True), counts(mps=(20, 100), cimps=(40, 200)))
     text = " ".join(as_text(report.details, 999).split())
     assert "fewer checks on 0 of 7 problems, fewer evaluations on 0 and an equal or better minimum on 7" in (
         report.answer
@@ -62,6 +62,7 @@ def test_the_paper_is_contradicted_when_the_runs_contradict_it():
     assert "Fewer evaluations: the paper claims this on SC, GP, HN, F16, spring and vessel; in our" in text
     assert "CiMPS's median evaluations, against the paper's: higher on QF (×1.7) and spring (×2.1)" in text
     assert "spring CiMPS paper 0.012665 to 0.01304 – 0.01268 – 21 19.5 – 1,910.6 1,816.5" in text
+    assert text.count("does not give the value reported") == 1
     assert 'What local_search="model" changes' in text
     assert [len(go.Figure(chart.figure).data) for chart in report.charts] == [2, 2, 1]
 
@@ -106,7 +107,7 @@ RUNS = st.sampled_from(
 @settings(max_examples=20)
 @given(st.lists(RUNS, min_size=1, max_size=5), st.sampled_from([1, 2, 10]), st.sampled_from(Sweep))
 def test_any_mix_of_missing_and_failed_runs_can_be_shown_and_saved(topic, pattern, runs, sweep):
-    question = Question(topic, HILL, runs=runs, sweep=sweep)
+    question = Question(topic, HILL, runs=runs, sweep=sweep, with_model=runs == 2)
     experiment = question.experiment()
     drawn = {trial: pattern[i % len(pattern)] for i, trial in enumerate(experiment.trials())}
     samples = experiment.samples({t: replace(run, seed=t.seed) for t, run in drawn.items() if run})
