@@ -1,7 +1,7 @@
 """Forty viewers on one server, on loopback, each in a Chromium context of their own with their own seed.
 
-The browsers share the server's cores, so the waits are mostly theirs; the server's processor time is given too.
-It needs about 12 GB of memory.
+The browsers share the server's cores, so the waits are mostly theirs; the server's processor time
+is given too. It needs about 12 GB of memory.
 """
 
 import argparse
@@ -20,7 +20,8 @@ POLL_MS = 1000
 # Notes when a film's first frame is painted.
 _STOPWATCH = """new MutationObserver(() => {
   const player = document.querySelector("[data-step]");
-  if (player && player.player.film !== window.film) [window.film, window.paintedAt] = [player.player.film, Date.now()];
+  if (!player || player.player.film === window.film) return;
+  [window.film, window.paintedAt] = [player.player.film, Date.now()];
 }).observe(document, { subtree: true, attributeFilter: ["data-step"] });"""
 
 
@@ -73,9 +74,7 @@ def main() -> None:
         def report(event: str, start: float, cpu: float) -> None:
             times = sorted(waits(pages, [start] * count))
             cpu = sum(process.cpu_times()[:2]) - cpu
-            print(
-                f"{event}: median wait {times[count // 2]:.1f} s, slowest {times[-1]:.1f} s; server CPU {cpu:.1f} s"
-            )
+            print(f"{event}: median {times[count // 2]:.1f} s, slowest {times[-1]:.1f} s; server {cpu:.1f} s")
 
         # Every page acts at one agreed moment, by its own timer.
         at_moment = "([moment, action]) => { setTimeout(new Function(action), moment - Date.now()); }"

@@ -1,6 +1,6 @@
 """How fast the player is in real Chromium, against ``st.plotly_chart`` in the same run.
 
-Each time runs, by the page's own clock, from the user's action to the end of the first frame that shows its result.
+Each time runs, by the page's own clock, from the action to the end of the first frame with its result.
 """
 
 import statistics
@@ -17,7 +17,7 @@ STEPS = 20
 PLAYER = "document.querySelector('[data-testid=player]')"
 SAMPLING = f"/?problem={PROBLEM}&seed={SEED}&local_search=none&max_iter=220"
 
-# Resolves with the milliseconds from the last input event until a frame in which `ready` held has been painted.
+# Gives the milliseconds from the last input event until a frame in which `ready` held has been painted.
 _WATCH = """ready => {
   const holds = new Function(`return ${ready}`);
   let start, blank = false;
@@ -25,7 +25,7 @@ _WATCH = """ready => {
   for (const type of ["click", "keydown"]) addEventListener(type, note, true);
   window.outcome = new Promise((resolve) => {
     const look = () => {
-      blank ||= document.querySelectorAll("[data-layer=field] > :last-child, .contourlayer > :first-child").length < 4;
+      blank ||= document.querySelectorAll("[data-layer=field], .contourlayer > :first-child").length < 4;
       if (start === undefined || !holds()) return requestAnimationFrame(look);
       setTimeout(() => resolve([performance.now() - start, blank]));
     };
@@ -51,7 +51,7 @@ def plain_time(page: Page) -> tuple[float, int]:
         [sys.executable, "-m", "streamlit", "run", app, "--server.headless=true", "--server.port"]
     ) as server:
         page.goto(server.url)
-        drawn = "[...document.querySelectorAll('.gtitle')].filter(t => t.textContent == 'step {step}').length == 4"
+        drawn = "document.querySelectorAll('.gtitle[data-unformatted=\"step {step}\"]').length == 4"
         page.wait_for_function(drawn.format(step=0))
         page.wait_for_timeout(1000)
         return step_times(page, drawn, 0)
@@ -109,9 +109,7 @@ def main() -> None:
             seed, problem = first_frame_times(page, server.url)
     print(f"st.plotly_chart and a rerun  {plain:5.0f} ms; blank on {plain_blanks} of {STEPS} steps")
     print(f"player, steps 1 to 20        {early:5.0f} ms; {early / plain:.2f} of the rerun (at most 0.2)")
-    print(
-        f"  blank on {blanks} steps; {messages} messages to the server; {1000 * cpu / STEPS:.1f} ms of its CPU a step"
-    )
+    print(f"  blank on {blanks} steps; {messages} messages to the server, {1000 * cpu:.0f} ms of its CPU")
     print(f"player, steps 991 to 1,010   {late:5.0f} ms; {late / early:.2f} of the early steps (at most 2)")
     print(f"first frame, new seed        {seed:5.0f} ms; {seed / plain:.2f} of the rerun (at most 2)")
     print(f"first frame, new problem     {problem:5.0f} ms; {problem / plain:.2f} of the rerun (at most 2)")

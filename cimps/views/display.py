@@ -24,6 +24,7 @@ LAYERS = {
     "box": "quadratic's box",
     "path": "local search",
     "best": "best feasible",
+    "checked": "checked only",
     "region": "trust region",
     "predicted": "predicted boundary",
 }

@@ -27,8 +27,8 @@ _LOCAL_SEARCHES = {
     "none": "None: keep sampling",
 }
 _COUNTS = {
-    "n_cheap": "Cheap points an iteration, N",
-    "batch_size": "Picks an iteration, m",
+    "n_cheap": "Cheap points N",
+    "batch_size": "Picks m",
     "n_contours": "Contours",
     "max_iter": "Most iterations",
 }
@@ -37,7 +37,7 @@ _COUNTS = {
 def show_settings(comparison: Comparison) -> None:
     problem = comparison.problem
     st.session_state["problem"] = problem.key or frame.OWN
-    frame.problem_picker("Problem", "problem", _change_problem, width=208)
+    frame.problem_picker("Problem", "problem", _change_problem, width=204)
     _bound(
         partial(st.number_input, "Seed", 0, link.MAX_SEED, width=125),
         "seed",
@@ -52,7 +52,7 @@ def show_settings(comparison: Comparison) -> None:
     )
     # This menu serves the side that has a penalty to choose.
     place = "right" if comparison.right.method != "mps" else "left"
-    _penalty_widgets(comparison, place, "penalty", width=112)
+    _penalty_widgets(comparison, place, "penalty", width=108)
     _bound(
         partial(
             st.toggle,
@@ -93,7 +93,7 @@ def show_axes(shown: state.State) -> None:
 def _all_settings(comparison: Comparison) -> None:
     sampling = [replace(side, method="", penalty="") for side in comparison.sides]
     differing = sampling[0] != sampling[1]
-    columns = st.columns(2, width=560)
+    columns = st.columns(2)
     for column, place in zip(columns, _BOTH, strict=True):
         with column:
             menu = partial(
@@ -125,7 +125,7 @@ def _sampling_widgets(comparison: Comparison, places: tuple[str, ...], suffix: s
             default = getattr(defaults, name)
             most = max(link.MAX_SETTINGS[name], default)
             _setting(
-                partial(st.number_input, label + suffix, 1, most, width=260),
+                partial(st.number_input, label + suffix, 1, most, width=150),
                 comparison,
                 name,
                 places,

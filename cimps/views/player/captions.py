@@ -53,7 +53,7 @@ def caption(problem: Problem, options: Options, step: Step, before: Step | None)
         case LocalSearch() as search:
             return _local_search(problem, options, search, cost)
         case TrustModel() as model:
-            return _trust_model(model)
+            return _trust_model(model, cost if evaluations or checks else "nothing")
         case TrustTrial() as trial:
             return _trust_trial(problem, step, trial, cost)
         case End() as end:
@@ -81,7 +81,7 @@ def _initial(problem: Problem, options: Options, step: Step, cost: str) -> str:
     best = "" if step.fun is None else f" Best so far: {_value(problem, step.fun)}."
     n = len(step.points)
     if options.method == "cimps-tr":
-        return f"Spread {count(n, 'point')} over the box, {forbidden} of them infeasible, for {cost}.{best}"
+        return f"Spread {count(n, 'point')} over the box, for {cost}. {forbidden} proved infeasible.{best}"
     return (
         f"Drew random points until {n - forbidden} were feasible, rejecting {forbidden:,}, and evaluated "
         f"the objective f there. That cost {count(step.nfev, 'evaluation')} (nfe) and "
@@ -166,11 +166,15 @@ def _local_search(problem: Problem, options: Options, search: LocalSearch, cost:
     return f"A local search on {target} spent {cost} and reached {_value(problem, search.fun)}. {verdict}"
 
 
-def _trust_model(model: TrustModel) -> str:
+def _trust_model(model: TrustModel, cost: str) -> str:
     return (
-        f"Fitted surrogates of f and of each constraint to {count(model.n_points, 'point')}, and trusts them "
-        f"within {number(100 * model.radius, 2)}\u00a0% of the box's side from the centre. This costs nothing."
+        f"Fitted surrogates of f and of the constraints to {count(model.n_points, 'point')}, and trusts them "
+        f"within {_percent(model.radius)} of the box's side from the centre. This cost {cost}."
     )
+
+
+def _percent(share: float) -> str:
+    return f"{number(100 * share, 2)}\u00a0%"
 
 
 _AIMS = {
@@ -181,10 +185,10 @@ _AIMS = {
 
 
 def _trust_trial(problem: Problem, step: Step, trial: TrustTrial, cost: str) -> str:
-    size = f"{number(100 * trial.radius, 2)}\u00a0%"
+    size = _percent(trial.radius)
     sequel = "This local search is over." if trial.finished else f"Its radius is now {size}."
     if trial.x is None:
-        return f"The surrogates promise no gain in this region, so nothing was spent. {sequel}"
+        return f"The surrogates promise no more gain in this region. This step cost {cost}. {sequel}"
     found = []
     if trial.predicted is not None and step.points.evaluated.any():
         actual = step.points.f[step.points.evaluated][-1]

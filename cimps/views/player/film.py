@@ -35,7 +35,7 @@ def header(comparison: Comparison, axes: tuple[int, int] | None = None) -> Json:
     truth = fields.truth(plane, SLICE_GRID if sliced else _WHOLE_GRID)
     methods = {side.method for side in comparison.sides}
     absent = {"box", "path"} if methods == {"cimps-tr"} else set()
-    absent |= set() if "cimps-tr" in methods else {"region", "predicted"}
+    absent |= set() if "cimps-tr" in methods else {"checked", "region", "predicted"}
     return {
         "title": problem.name,
         "description": problem.description,

@@ -31,6 +31,8 @@ def called(problem: Problem, name: str, iteration: int, points: Points, chosen: 
     batch = marks(problem, name, iteration, points.x[rows], values)
     if points.forbidden[rows].any():
         batch["broke"] = [broken(points, row) for row in rows.tolist()]
+    if problem.constraints and not points.checked[rows].all():
+        batch["unchecked"] = (~points.checked[rows]).tolist()
     return batch
 
 

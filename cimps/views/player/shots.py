@@ -120,8 +120,9 @@ class Camera:
                 self._show_search(step, search)
             case TrustModel() as model:
                 self._objective, self._constraints = model.objective, model.constraints
-                self._set |= {"model": None, "local": True, "center": model.center.tolist(), "path": None}
+                self._set |= {"model": None, "local": True, "path": None}
                 self._show("region", {"low": model.low.tolist(), "high": model.high.tolist()})
+                self._show_paid(step, "penalized")
             case TrustTrial():
                 self._show_paid(step, "penalized")
             case End() as end:
@@ -145,6 +146,9 @@ class Camera:
         points = step.points
         valued = points.evaluated & ~points.forbidden
         self._keep("expensive", called(self._problem, "Expensive point", step.iteration, points, valued))
+        if self._options.method == "cimps-tr":
+            passed = ~points.evaluated & ~points.forbidden
+            self._keep("checked", called(self._problem, "Checked only", step.iteration, points, passed))
         if infeasible_layer == "rejected":
             self._show_rejected(step, "Rejected check")
         else:
@@ -255,7 +259,7 @@ def slice_label(plane: Plane) -> str:
     held = [
         f"{v.name} = {number(plane.through[i], 3)}" for i, v in enumerate(variables) if i not in plane.axes
     ]
-    listed = ", ".join(held[:4]) + (", …" if len(held) > 4 else "")
+    listed = ", ".join(held[:3]) + (f" and {len(held) - 3} more" if len(held) > 3 else "")
     return f"Slice through the best point, at {listed}. Points are projected onto it."
 
 

@@ -8,6 +8,7 @@
  * @property {(number | null)[]} [values]
  * @property {string} [symbol]
  * @property {number[][]} [broke]
+ * @property {boolean[]} [unchecked]
  */
 
 /**

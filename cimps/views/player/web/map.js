@@ -203,6 +203,7 @@ export class MapPlot {
       value === null ? "" : `${batch.symbol} = ${digits(value)}`,
       layer === "penalized" && penalty !== undefined ? `${words.penalty} = ${digits(penalty)}` : "",
       ...(batch.broke?.[row] ?? []).slice(0, 4).map((i) => (i < 0 ? words.undefined : `${words.breaks} ${header.constraints[i]}`)),
+      batch.unchecked?.[row] ? words.unchecked : "",
       batch.iteration ? `${words.iteration} ${batch.iteration}` : words.initial,
     ].filter(Boolean);
   }

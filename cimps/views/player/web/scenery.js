@@ -139,7 +139,7 @@ function placer(canvas, now) {
   };
 }
 
-const KEPT = ["expensive", "penalized"];
+const KEPT = ["checked", "expensive", "penalized"];
 const SETTLE_BY = 60; // points
 
 /**
@@ -181,7 +181,7 @@ function drawing(canvas, now) {
     if (display.hide.includes(layer)) return;
     const { shape, size, paint } = look(layer, theme, colour, isNew);
     const total = batches.reduce((sum, batch) => sum + (batch?.x.length ?? 0), 0);
-    crowd ??= total;
+    crowd ??= isNew && layer !== "cheap" && layer !== "rejected" ? 6 * total : total;
     // A crowd is drawn smaller, so that the ground shows through it.
     const radius = tenths(size * scale * (crowd > 400 ? 0.6 : crowd > 120 ? 0.8 : 1));
     const [mark, halo] = [SHAPES[shape](radius), SHAPES.circle(radius + 6 * scale)];

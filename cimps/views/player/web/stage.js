@@ -71,7 +71,7 @@ export class Stage {
     part(this.root, "race").replaceChildren(
       ...scenes.flatMap(({ now }, i) => {
         const { name, colour } = header.sides[i];
-        return barRow(name, (now.ncc ?? 0) / mostChecks, colour, `${grouped(now.ncc ?? 0)} ${words.checks}`);
+        return barRow(name, (now.ncc ?? 0) / mostChecks, colour, `${words.checks}: ${grouped(now.ncc ?? 0)}`);
       }),
     );
     for (const button of part(this.root, "legend").children) {

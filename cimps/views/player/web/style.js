@@ -59,6 +59,7 @@ export const SHAPES = {
   square: (r) => polygon(4, () => r * 1.35, Math.PI / 4),
   diamond: (r) => polygon(4, () => r * 1.3),
   triangle: (r) => polygon(3, () => r * 1.35),
+  wedge: (r) => polygon(3, () => r * 1.2, Math.PI),
   star: (r) => polygon(10, (corner) => (corner % 2 ? r * 0.45 : r)),
 };
 
@@ -93,6 +94,8 @@ export function look(layer, theme, colour, fresh) {
       return { shape: "circle", size: fresh ? 5.5 : 3.6, paint: edged(colour, rim, fresh ? 3 : 2) };
     case "penalized":
       return { shape: "square", size: fresh ? 5.5 : 3.8, paint: edged(theme.forbidden, rim, fresh ? 3 : 2) };
+    case "checked":
+      return { shape: "wedge", size: fresh ? 5.5 : 3.8, paint: edged(theme.paper, colour, 3) };
     case "mode":
       return { shape: "triangle", size: fresh ? 6.5 : 5, paint: edged(theme.ink, theme.paper) };
     case "best":
@@ -147,7 +150,7 @@ export function legendSign(layer, theme, colours) {
   } else if (line) {
     sign.append(svg("path", { d: ["box", "region"].includes(layer) ? "M3 3h16v12H3z" : "M2 14l7-9 5 6 6-7", ...line }));
   } else {
-    const shown = layer === "expensive" ? colours : colours.slice(0, 1);
+    const shown = layer === "expensive" ? colours : [theme.soft];
     shown.forEach((colour, i) => {
       const { shape, size, paint } = look(layer, theme, colour, ["cheap", "rejected"].includes(layer));
       const x = 11 + 10 * (i - (shown.length - 1) / 2);

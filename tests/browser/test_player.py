@@ -1,0 +1,253 @@
+import json
+import re
+import subprocess
+import sys
+import xml.etree.ElementTree as ET
+from pathlib import Path
+from urllib.parse import urlencode
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from PIL import Image
+from playwright.sync_api import expect
+
+from cimps.problems import builtin, parse_problem
+from cimps.views import link
+
+SAMPLE = Path(__file__).parents[1] / "samples/run-1.json"
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+
+
+def at_step(page, step):
+    expect(page.get_by_test_id("player")).to_have_attribute("data-step", str(step))
+
+
+def visit(page, server, query, step=0):
+    page.goto(f"{server}/?{query}&step={step}")
+    at_step(page, step)
+
+
+def last_step(page):
+    player = page.get_by_test_id("player")
+    expect(player).to_have_attribute("data-complete", "true")
+    return int(player.get_attribute("data-frames")) - 1
+
+
+def to_end(page):
+    press(page, "Last step")
+    at_step(page, last_step(page))
+
+
+def counters(page, method):
+    return [int(page.get_by_test_id(f"{method}-{name}").inner_text()) for name in ("nfe", "ncc")]
+
+
+def drawn(page):
+    """Every shape in the plots, but for the hatching's name."""
+    shapes = page.locator(".cp-picture path").evaluate_all("all => all.map(path => path.getAttribute('d'))")
+    assert shapes
+    return shapes
+
+
+def point_on_screen(page, x, y):
+    return page.locator(".cp-axes").first.evaluate(
+        """(plot, [x, y]) => {
+          const {xaxis, yaxis} = plot._fullLayout, corner = plot.getBoundingClientRect();
+          return [corner.left + xaxis._offset + xaxis.l2p(x), corner.top + yaxis._offset + yaxis.l2p(y)];
+        }""",
+        [x, y],
+    )
+
+
+def download(page, name, path):
+    with page.expect_download() as event:
+        press(page, name)
+    event.value.save_as(path)
+    return path
+
+
+def test_a_newcomer_presses_play_and_it_all_fits_the_projector(page, server):
+    page.goto(server)
+    at_step(page, 0)
+    legend = page.locator(".cp-legend").bounding_box()
+    assert legend["y"] + legend["height"] <= 768
+    page.get_by_label("Speed").select_option("30")
+    press(page, "Play")
+    at_step(page, last_step(page))
+    expect(page.get_by_role("button", name="Play", exact=True)).to_be_visible()
+    assert counters(page, "mps")[1] > 3 * counters(page, "cimps")[1]
+    expect(page.get_by_test_id("cimps-caption")).to_contain_text("reaches the known optimum")
+
+
+def test_the_last_step_shows_what_the_command_prints(page, server):
+    visit(page, server, "problem=SC&seed=1", 12)
+    to_end(page)
+    for method in ("mps", "cimps"):
+        command = [sys.executable, "-m", "cimps", "run", "SC", "--method", method, "--seed", "1", "--json"]
+        printed = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
+        assert counters(page, method) == [printed["nfev"], printed["ncev"]]
+
+
+def test_buttons_and_keys_move_without_the_server(page, server):
+    sent = []
+    page.on("websocket", lambda socket: socket.on("framesent", lambda frame: sent.append(frame)))
+    visit(page, server, "problem=SC&local_search=none&max_iter=4", 3)
+    last, start = last_step(page), drawn(page)
+    sent.clear()
+    for name, step in [
+        ("Step forward", 4),
+        ("Next iteration", 6),
+        ("Step back", 5),
+        ("Previous iteration", 1),
+    ]:
+        press(page, name)
+        at_step(page, step)
+    for key, step in [
+        ("End", last),
+        ("Home", 0),
+        ("Shift+ArrowRight", 1),
+        ("ArrowRight", 2),
+        ("ArrowLeft", 1),
+    ]:
+        page.keyboard.press(key)
+        at_step(page, step)
+    assert drawn(page) != start
+    page.get_by_label("Timeline").fill("3")
+    at_step(page, 3)
+    assert drawn(page) == start
+    expect(page.locator(".cp-code [aria-current=step]").first).to_contain_text("Pick m")
+    page.keyboard.press("Space")
+    expect(page.get_by_role("button", name="Pause")).to_be_visible()
+    assert sent == []
+
+
+def test_hovering_names_the_point_and_the_constraint_it_broke(page, server):
+    visit(page, server, "problem=SC&seed=1&hide=cheap,mode,expensive,best", 2)
+    cheap = next(step for step in builtin("SC").steps(method="mps", rng=1) if step.phase == "cheap")
+    x, y = min(cheap.points.x[cheap.points.forbidden], key=lambda p: (p[0] + 1) ** 2 + (p[1] + 1) ** 2)
+    page.mouse.move(*point_on_screen(page, x, y))
+    tip = page.locator(".cp-tip")
+    expect(tip).to_contain_text(f"Breaks {builtin('SC').constraint_labels[3]}")
+    shown = re.findall(r"=\s(\S+?),?\s", tip.inner_text().replace("−", "-"))[:2]
+    assert list(map(float, shown)) == pytest.approx([x, y], abs=1e-4)
+    expect(tip).to_contain_text("Iteration 1")
+
+
+def test_zoom_survives_steps_and_the_url_opens_the_same_frame_elsewhere(open_page, server):
+    page, other = open_page(), open_page()
+    visit(page, server, "problem=SC")
+    press_pair = page.get_by_role("radio", name="Penalty off vs on")
+    press_pair.click()
+    expect(page.locator(".cp-side h2").first).to_have_text("CiMPS, no penalty")
+    page.mouse.move(*point_on_screen(page, -1, 1))
+    page.mouse.down()
+    page.mouse.move(*point_on_screen(page, 0.5, -0.5), steps=4)
+    page.mouse.up()
+    page.get_by_label("View", exact=True).select_option("f-spline")
+    press(page, "cheap point")
+    for _ in range(4):
+        press(page, "Step forward")
+    expect(page).to_have_url(re.compile(r"step=4(&|$)"))
+    ranges = page.locator(".cp-axes").evaluate_all("all => all.map(plot => plot.layout.xaxis.range)")
+    assert ranges == [pytest.approx([-1, 0.5], abs=0.05)] * 4
+    expect(page.locator(".cp-picture [data-layer=cheap]")).to_have_count(0)
+    other.goto(page.url)
+    at_step(other, 4)
+    assert drawn(other) == drawn(page)
+    other.get_by_label("Only what the algorithm knows").check()
+    expect(other.locator(".cp-picture [data-layer=forbidden]")).to_have_count(0)
+    expect(page.locator(".cp-picture [data-layer=forbidden]")).to_have_count(4)
+
+
+def test_another_slice_keeps_the_step_and_another_seed_starts_over(page, server):
+    visit(page, server, "problem=vessel", 4)
+    expect(page.locator(".cp-design").first).to_have_attribute("aria-label", re.compile("The best vessel"))
+    page.get_by_role("button", name="Slice").click()
+    page.get_by_role("combobox", name="Across").click()
+    page.get_by_role("option", name="R", exact=True).click()
+    expect(page.locator(".cp-axes .xtitle").first).to_have_text("R")
+    at_step(page, 4)
+    page.keyboard.press("Escape")
+    page.get_by_role("spinbutton", name="Seed").fill("2")
+    page.keyboard.press("Enter")
+    at_step(page, 0)
+    expect(page).to_have_url(re.compile(r"seed=2&axes=3,2.*step=0"))
+
+
+def test_a_long_run_shows_progress_and_can_be_stopped(page, server):
+    visit(page, server, "problem=HN&local_search=none&max_iter=1000&batch_size=4&n_cheap=5000")
+    press(page, "Last step")
+    expect(page.locator(".cp-busy")).to_contain_text(re.compile(r"Iteration \d+"))
+    press(page, "Stop")
+    expect(page.locator(".cp-busy")).to_be_hidden()
+    press(page, "First step")
+    at_step(page, 0)
+    expect(page.get_by_test_id("player")).to_have_attribute("data-complete", "false")
+
+
+def test_exports_play_offline_and_open_again(open_page, server, tmp_path):
+    page, offline = open_page(), open_page(offline=True)
+    visit(page, server, "problem=QF&seed=6")
+    to_end(page)
+    expected = counters(page, "mps"), counters(page, "cimps")
+    figure = ET.parse(download(page, "Save the figure as SVG", tmp_path / "f.svg"))
+    assert sum(node.get("data-layer") == "best" for node in figure.iter()) == 4
+    with Image.open(download(page, "Save the figure as PNG", tmp_path / "f.png")) as image:
+        assert (213, 94, 0) in {colour for _, colour in image.convert("RGB").getcolors(10**6)}
+    page.get_by_role("button", name="Export").click()
+    offline.goto(download(page, "Page that plays offline (HTML)", tmp_path / "run.html").as_uri())
+    to_end(offline)
+    assert (counters(offline, "mps"), counters(offline, "cimps")) == expected
+    offline.get_by_label("View", exact=True).select_option("3d")
+    expect(offline.locator("[data-plot='3d'] canvas").first).to_be_attached()
+
+    saved = download(page, "Run, to open again (JSON)", tmp_path / "run.json")
+    page.locator("input[type=file]").set_input_files(SAMPLE)
+    expect(page.get_by_test_id("cimps-tr-nfe")).to_be_visible()
+    to_end(page)
+    result = json.loads(SAMPLE.read_bytes())["results"][1]
+    assert counters(page, "cimps-tr") == [result["nfev"], result["ncev"]]
+    page.get_by_role("button", name="Export").click()
+    page.locator("input[type=file]").set_input_files(saved)
+    expect(page.get_by_test_id("cimps-nfe")).to_be_visible()
+    to_end(page)
+    assert (counters(page, "mps"), counters(page, "cimps")) == expected
+
+
+def test_a_visitors_text_stays_text(page, server):
+    name = "<img src=x onerror=alert(1)> **b** $x$ :smile: ![i](http://127.0.0.1:9/i) www.a.example a@b.example -->"
+    problem = parse_problem(f"name = '{name}'\nminimize = 'x^2'\n[variables]\nx = [-1, 2]")
+    bad = "**b** $x$ :smile: www.a.example a@b.cc"
+    page.goto(f"{server}/?{urlencode(link.problem_query(problem) | {'view': bad})}")
+    at_step(page, 0)
+    expect(page.locator("[data-part=title]")).to_have_text(name)
+    warning = page.get_by_test_id("stAlert")
+    assert bad in warning.inner_text().replace("\u2060", "")
+    expect(page.get_by_test_id("stMain").locator("img, [data-testid=stAlert] a")).to_have_count(0)
+
+
+@pytest.mark.parametrize(
+    ("scheme", "width", "query"),
+    [
+        ("light", 1366, "problem=spring&right=cimps-tr"),
+        ("dark", 390, "problem=line&left=cimps&left_penalty=-9"),
+    ],
+)
+def test_the_player_is_accessible_and_never_wider_than_the_screen(open_page, server, scheme, width, query):
+    page = open_page(width, 844, color_scheme=scheme)
+    visit(page, server, query, 4)
+    player = page.get_by_test_id("player")
+    expect(player).to_have_attribute("data-theme", scheme)
+    assert player.evaluate("root => root.scrollWidth <= root.clientWidth && root.clientWidth <= innerWidth")
+    findings = Axe().run(page, context="[data-testid=player]").response["violations"]
+    assert [
+        (f["id"], f["nodes"][0]["html"]) for f in findings if f["impact"] in ("serious", "critical")
+    ] == []
+    press(page, "Present")
+    expect(player).to_have_css("position", "fixed")
+    assert player.evaluate("root => parseFloat(getComputedStyle(root).fontSize)") >= 17
+    page.keyboard.press("Escape")
+    expect(player).to_have_css("font-size", "15px")
