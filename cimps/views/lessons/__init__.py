@@ -1,0 +1,1 @@
+"""The lessons and the challenge. Every step and number in them is taken from a run."""
