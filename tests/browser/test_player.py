@@ -218,7 +218,7 @@ def test_exports_play_offline_and_open_again(open_page, server, tmp_path):
 
 
 def test_a_visitors_text_stays_text(page, server):
-    name = "<img src=x onerror=alert(1)> **b** $x$ :smile: ![i](http://127.0.0.1:9/i) www.a.example a@b.example -->"
+    name = "<img src=x onerror=alert(1)> **b** $x$ :smile: ![i](/i.png) -->"
     problem = parse_problem(f"name = '{name}'\nminimize = 'x^2'\n[variables]\nx = [-1, 2]")
     bad = "**b** $x$ :smile: www.a.example a@b.cc"
     page.goto(f"{server}/?{urlencode(link.problem_query(problem) | {'view': bad})}")

@@ -9,7 +9,7 @@ import pytest
 from cimps.problems import PAPER, TEACHING, builtin, parse_problem
 from cimps.views import presets
 from cimps.views.comparison import Comparison, Side
-from cimps.views.player import feed, fields, film
+from cimps.views.player import feed, fields, film, timeline
 from cimps.views.player.timeline import Allowance
 
 
@@ -141,6 +141,12 @@ def test_a_film_out_of_time_ends_with_a_notice():
     frames = whole(Comparison(builtin("SC")), seconds=0)
     assert frames[-1]["last"]
     assert "seconds of computing" in frames[-1]["notice"]
+
+
+def test_a_film_that_would_fill_the_memory_ends_with_a_notice(monkeypatch):
+    monkeypatch.setattr(timeline, "MOST_BYTES", 10_000)
+    assert "checked points" in whole(Comparison(builtin("vessel")), seconds=60)[-1]["notice"]
+    assert "notice" not in whole(Comparison(builtin("vessel")))[-1]
 
 
 def test_stretches_join_up_also_when_one_is_lost_or_asked_for_twice():

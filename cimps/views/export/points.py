@@ -27,8 +27,8 @@ def points_csv(comparison: Comparison, seconds: float = math.inf) -> str:
             for (place, table), side, step in zip(tables.items(), comparison.sides, due, strict=True):
                 if step:
                     table |= {key: [place, side.method, *row] for key, row in _rows(problem, step)}
-    except OutOfTime:
-        ending = [[f"Cut short after {seconds:g} seconds of computing"]]
+    except OutOfTime as limit:
+        ending = [[f"Cut short after {limit}"]]
     text = io.StringIO()
     text.write("\ufeff")  # without it, Excel misreads Greek names
     rows = [row for table in tables.values() for row in table.values()]

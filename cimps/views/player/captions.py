@@ -18,6 +18,7 @@ from cimps.core.step import (
     TrustTrial,
 )
 from cimps.problems import Problem
+from cimps.views.player.marks import MOST_SHOWN
 from cimps.views.text import count, number
 
 PHASE_NAMES = {
@@ -103,6 +104,8 @@ def _guidance(problem: Problem, guidance: Guidance) -> str:
 def _cheap(cheap: CheapPoints, checks: int) -> str:
     n = len(cheap.x)
     mode = f"The mode is the one with the highest h, {number(cheap.h[cheap.mode], 3)}."
+    if max(n, checks - n) > MOST_SHOWN:
+        mode += f" Only {MOST_SHOWN:,} of a kind are drawn."
     if not checks:
         return (
             f"Drew {count(n, 'cheap point')} anywhere in the box and checked none of them: 0 checks. {mode}"

@@ -89,12 +89,14 @@ def frames(comparison: Comparison, axes: tuple[int, int] | None, allowance: Allo
                 ],
                 "last": ended == len(due),
             }
-    except OutOfTime:
+    except OutOfTime as limit:
         notice = (
-            f"Stopped: the dashboard gives a comparison {allowance.seconds:g} seconds of computing. "
+            f"Stopped: the dashboard gives a comparison {limit}. "
             "The Python script under Export, or cimps run, has no such limit."
         )
         yield cut_short(iteration, notice)
+    except ValueError as error:  # the optimizer refuses what the problem's functions return
+        yield cut_short(iteration, f"Stopped: {error}")
 
 
 def cut_short(iteration: int, notice: str) -> Json:

@@ -6,7 +6,7 @@ from cimps.core.step import Array, Mask, Points
 from cimps.problems import Problem
 from cimps.views.player.fields import Json
 
-MOST_REJECTED = 2000  # more would only blacken the plot
+MOST_SHOWN = 1200  # of one kind in one step; more would only blacken the plot
 UNDEFINED = -1  # in "broke": no constraint is to blame, the objective has no value
 
 
@@ -26,7 +26,7 @@ def marks(
 
 def called(problem: Problem, name: str, iteration: int, points: Points, chosen: Mask) -> Json:
     """Points that the run paid for, with their values and the constraints that they broke."""
-    rows = np.flatnonzero(chosen)[:MOST_REJECTED]
+    rows = np.flatnonzero(chosen)[:MOST_SHOWN]
     values = problem.sign * points.f[rows] if points.evaluated[rows].any() else None
     batch = marks(problem, name, iteration, points.x[rows], values)
     if points.forbidden[rows].any():

@@ -28,7 +28,7 @@ from cimps.core.step import (
 from cimps.views.player import captions, fields
 from cimps.views.player.drawings import drawing
 from cimps.views.player.fields import Json, Plane
-from cimps.views.player.marks import called, marks, rows_of
+from cimps.views.player.marks import MOST_SHOWN, called, marks, rows_of
 from cimps.views.text import number
 
 CHECK_PLACES = {
@@ -104,7 +104,10 @@ class Camera:
                 self._set_penalty(guidance.penalty)
             case CheapPoints() as cheap:
                 self._set["c0"] = cheap.c0
-                self._show("cheap", marks(problem, "Cheap point", iteration, cheap.x, cheap.h, "h"))
+                self._show(
+                    "cheap",
+                    marks(problem, "Cheap point", iteration, cheap.x[:MOST_SHOWN], cheap.h[:MOST_SHOWN], "h"),
+                )
                 self._show(
                     "mode",
                     marks(problem, "Mode", iteration, cheap.x[[cheap.mode]], cheap.h[[cheap.mode]], "h"),

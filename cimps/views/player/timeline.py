@@ -1,5 +1,6 @@
 """Two runs on one clock."""
 
+import math
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -13,29 +14,39 @@ from cimps.views.comparison import Comparison, Side
 _ORDER = {phase: place for place, phase in enumerate(Phase)}
 
 
+MOST_BYTES = 100_000_000  # of checked points, which a run remembers until it ends
+
+
 class OutOfTime(Exception):
     """The runs have used their allowance, or nobody waits for them any more."""
 
 
 class Allowance:
-    """Processor time for a comparison. It is looked at in every call, since one step can be long."""
+    """Processor time and memory for a comparison; with infinite seconds, neither is limited.
+
+    It is looked at in every call, since one step can be long.
+    """
 
     def __init__(self, seconds: float) -> None:
-        self.seconds = seconds
         self.cancelled = threading.Event()
+        self._seconds = seconds
         self._used = 0.0
+        self._bytes = 0
         self._mark = time.thread_time()
 
     def start(self) -> None:
         """Call this when another thread takes over the work."""
         self._mark = time.thread_time()
 
-    def charge(self) -> None:
+    def charge(self, n_bytes: int = 0) -> None:
         now = time.thread_time()
         self._used += now - self._mark
         self._mark = now
-        if self._used > self.seconds or self.cancelled.is_set():
-            raise OutOfTime
+        self._bytes += n_bytes
+        if self._used > self._seconds or self.cancelled.is_set():
+            raise OutOfTime(f"{self._seconds:g} seconds of computing")
+        if self._bytes > MOST_BYTES and math.isfinite(self._seconds):
+            raise OutOfTime(f"{MOST_BYTES // 10**6} MB of checked points")
 
 
 class _Charged:
@@ -50,8 +61,9 @@ class _Charged:
 
 class _ChargedBatches(_Charged):
     def many(self, x: Array) -> Any:
-        self._allowance.charge()
-        return self._function.many(x)
+        margins = self._function.many(x)
+        self._allowance.charge(x.nbytes + margins.nbytes)
+        return margins
 
 
 def run(problem: Problem, side: Side, seed: int, allowance: Allowance) -> Iterator[Step]:
