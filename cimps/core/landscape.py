@@ -1,5 +1,8 @@
 """What a local search sees: values and finite differences, scaled to about 1."""
 
+from collections.abc import Callable
+from typing import Any, TypeVar
+
 import numpy as np
 from scipy.optimize import nnls
 
@@ -12,6 +15,9 @@ ACCURACY = 1e-6  # a gain below this share of the value is not worth another ste
 HOPELESS = 1e-3  # nor is one below this share of the way down to the rival
 SAME_BASIN = 0.03  # as a share of the box's side
 MAX_RETREATS = 12
+HUGE = 1e140  # stands in for an infinite g; its square is finite
+
+T = TypeVar("T")
 
 
 class Landscape:
@@ -36,6 +42,7 @@ class Landscape:
         self.lowest = quadratic(self.best) if use_model else 0.0
         # A minimum found earlier, and its value on this scale.
         self._rival = rival and (rival[0], float(quadratic.scaled(np.array(rival[1]))))
+        self._known: dict[tuple[str, bytes], Any] = {}
         self.smooth = ~evaluator.pass_fail()  # the entries of g that have a slope
         # Rounding errors in f grow as the step shrinks; the square root balances them against curvature.
         self.step = np.maximum(
@@ -44,50 +51,44 @@ class Landscape:
         )
 
     def check(self, u: Array) -> Array:
-        return self.evaluator.check(u[None])[0]
+        return self._once("g", u, lambda: self.evaluator.check(u[None])[0])
 
     def is_feasible(self, u: Array) -> bool:
         return bool(self.evaluator.feasible(self.check(u)))
 
     def margins(self, u: Array) -> Array:
-        """The entries of g that have a slope, at each row of u."""
-        return np.clip(self.evaluator.check(u)[:, self.smooth], -1e150, 1e150)
-
-    def values(self, u: Array) -> Array:
-        """The value at each row. Every point is checked first."""
-        g = self.evaluator.check(u)
-        met = g <= self.evaluator.tolerance
-        feasible = met.all(axis=1)
-        open_ = feasible if self.keep_feasible else (met | (self.smooth & np.isfinite(g))).all(axis=1)
-        values = np.full(len(u), np.nan)
-        if self.use_model:
-            values[open_] = [self.quadratic(point) for point in u[open_]]
-        else:
-            values[open_] = self.quadratic.scaled(self.evaluator.evaluate(u[open_]))
-        if np.isnan(values[open_ & ~feasible]).any():  # f is undefined where it is forbidden
-            self.keep_feasible = True
-        for point, value in zip(u[feasible], values[feasible], strict=True):
-            if value < self.lowest:
-                self.best, self.lowest = point, float(value)
-        return values
+        """The entries of g that have a slope."""
+        return self._sloped(self.check(u))
 
     def value(self, u: Array) -> float:
-        return float(self.values(u[None])[0])
+        return self._once("f", u, lambda: float(self._values(u[None], self.check(u)[None])[0]))
 
     def gradient(self, u: Array) -> Array:
         """The value's slope along each axis; NaN if there is a wall on both sides."""
         if self.use_model:
             return self.quadratic.gradient(u)
-        slopes = self._differences(u, margins=False)[0]
+
+        def slopes_at(base: Array) -> Array:
+            here = np.array([self.value(base)])
+            return self._differences(
+                base, here, lambda near: self._values(near, self.evaluator.check(near))[:, None]
+            )[0]
+
+        slopes = slopes_at(u)
         if np.isnan(slopes).any() and (inner := self._inward(u)) is not None:  # u is in a corner
-            slopes = self._differences(inner, margins=False)[0]
+            slopes = slopes_at(inner)
         return slopes
 
     def jacobian(self, u: Array) -> Array:
         """The slopes of ``margins``, one constraint a row."""
-        return (
-            np.nan_to_num(self._differences(u, margins=True)) if self.smooth.any() else np.empty((0, len(u)))
-        )
+
+        def compute() -> Array:
+            slopes = self._differences(
+                u, self.margins(u), lambda near: self._sloped(self.evaluator.check(near))
+            )
+            return np.where(np.isnan(slopes), 0.0, slopes)
+
+        return self._once("jacobian", u, compute)
 
     def negligible(self, value: float) -> float:
         """The gain that no longer matters at this value."""
@@ -108,12 +109,29 @@ class Landscape:
         for _ in range(MAX_RETREATS):
             if point is None or self.is_feasible(point):
                 return point
-            point = self._inward(point) if self.margins(point[None]).max(initial=0.0) > 0 else None
+            point = self._inward(point) if self.margins(point).max(initial=0.0) > 0 else None
         return None
+
+    def _values(self, u: Array, g: Array) -> Array:
+        """The value at each row of u, where the constraints are g."""
+        met = g <= self.evaluator.tolerance
+        feasible = met.all(axis=1)
+        open_ = feasible if self.keep_feasible else (met | (self.smooth & np.isfinite(g))).all(axis=1)
+        values = np.full(len(u), np.nan)
+        if self.use_model:
+            values[open_] = [self.quadratic(point) for point in u[open_]]
+        else:
+            values[open_] = self.quadratic.scaled(self.evaluator.evaluate(u[open_]))
+        if np.isnan(values[open_ & ~feasible]).any():  # f is undefined where it is forbidden
+            self.keep_feasible = True
+        for point, value in zip(u[feasible], values[feasible], strict=True):
+            if value < self.lowest:
+                self.best, self.lowest = point, float(value)
+        return values
 
     def _inward(self, u: Array) -> Array | None:
         """A Newton step on g to the nearest point that has room for finite differences all round."""
-        g, jacobian = self.margins(u[None])[0], self.jacobian(u)
+        g, jacobian = self.margins(u), self.jacobian(u)
         lengths = np.linalg.norm(jacobian, axis=1)
         used, sides = lengths > 0, np.eye(len(u))
         normals = np.vstack([jacobian[used] / lengths[used, None], sides, -sides])
@@ -123,23 +141,31 @@ class Landscape:
         move = _shortest_move(normals, np.minimum(room, 2.0)) if -2 < room.min() < 0 else None
         return None if move is None else np.clip(u + move, 0, 1)
 
-    def _differences(self, u: Array, margins: bool) -> Array:
+    def _differences(self, u: Array, here: Array, measure: Callable[[Array], Array]) -> Array:
         """Forward differences, or backward ones at a bound or a wall."""
         box = self.evaluator.box
-
-        def measure(points: Array) -> Array:
-            return self.margins(points) if margins else self.values(points)[:, None]
-
-        here = measure(u[None])
-        slopes = np.full((len(u), here.shape[1]), np.nan)
+        slopes = np.full((len(u), len(here)), np.nan)
         for sign in (1, -1):
+            missing = np.isnan(slopes).any(axis=1)
+            if not missing.any():
+                break
             points = np.clip(u + np.diag(sign * self.step), 0, 1)
             # The steps actually taken, after rounding to the user's coordinates.
-            taken = np.diag((box.to_user(points) - box.to_user(u))[:, box.free]) / box.width
-            axes = np.isnan(slopes).any(axis=1) & (np.abs(taken) > self.step / 2)
+            taken = (box.to_user(points) - box.to_user(u))[:, box.free].diagonal() / box.width
+            axes = missing & (np.abs(taken) > self.step / 2)
             if axes.any():
                 slopes[axes] = (measure(points[axes]) - here) / taken[axes, None]
         return slopes.T
+
+    def _sloped(self, g: Array) -> Array:
+        return np.minimum(np.maximum(g[..., self.smooth], -HUGE), HUGE)
+
+    def _once(self, what: str, u: Array, compute: Callable[[], T]) -> T:
+        """SLSQP asks several times about each point, and the evaluator's cache is slow for single points."""
+        key = (what, u.tobytes())
+        if key not in self._known:
+            self._known[key] = compute()
+        return self._known[key]
 
 
 def _shortest_move(normals: Array, room: Array) -> Array | None:

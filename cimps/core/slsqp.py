@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.optimize import minimize
 
-from cimps.core.landscape import Landscape
+from cimps.core.landscape import HUGE, Landscape
 from cimps.core.step import Array
 
 MAX_STEPS = 100
@@ -35,7 +35,7 @@ class Descent:
         self._value = np.inf  # this and the gradient belong to the path's last point
         self._gradient = landscape.quadratic.gradient(start)
         lengths = np.linalg.norm(landscape.jacobian(start), axis=1)
-        sizes = np.abs(landscape.margins(start[None])[0])
+        sizes = np.abs(landscape.margins(start))
         self._units = np.where(lengths + sizes > 0, np.maximum(lengths, sizes), 1.0)
         self._walls: list[int] = []  # the path's length when each was met
 
@@ -61,8 +61,10 @@ class Descent:
     def _point(self, z: Array) -> Array:
         if not np.isfinite(z).all():
             raise _Ended
-        u = np.clip(self._start + self._stretch @ z, 0, 1)
-        return np.where(np.abs(u - u.round()) < 1e-12, u.round(), u) if z.any() else self._start
+        u = self._start + self._stretch @ z
+        if z.any():  # SLSQP meets the bounds only to rounding error
+            u[u < 1e-12], u[u > 1 - 1e-12] = 0.0, 1.0
+        return u
 
     def _base(self, u: Array) -> Array | None:
         """Where the objective is called for u: at u itself if that is allowed."""
@@ -107,8 +109,8 @@ class Descent:
     def _slack(self, z: Array) -> Array:
         """The constraints and the bounds in SLSQP's sign, roughly as distances."""
         landscape, u = self._landscape, self._start + self._stretch @ z
-        g = landscape.margins(self._point(z)[None])[0]
-        g = np.where(np.abs(g) < 1e150, g, landscape.margins(self.path[-1][None])[0])
+        g = landscape.margins(self._point(z))
+        g = np.where(np.abs(g) < HUGE, g, landscape.margins(self.path[-1]))
         margin = 2 * landscape.step.max() if landscape.keep_feasible else MARGIN
         return np.concatenate([np.maximum(-g / self._units, -1e6).clip(max=1e6) - margin, u, 1 - u])
 

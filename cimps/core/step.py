@@ -31,15 +31,21 @@ class Phase(StrEnum):
     END = "end"
 
 
+def _locked(array: np.ndarray) -> np.ndarray:
+    view = array.view()
+    view.flags.writeable = False
+    return view
+
+
 @dataclass(frozen=True, eq=False)
 class _ReadOnly:
     def __post_init__(self) -> None:
         for field in fields(self):
             value = getattr(self, field.name)
             if isinstance(value, np.ndarray):
-                view = value.view()
-                view.flags.writeable = False
-                object.__setattr__(self, field.name, view)
+                object.__setattr__(self, field.name, _locked(value))
+            elif isinstance(value, tuple) and value and isinstance(value[0], np.ndarray):
+                object.__setattr__(self, field.name, tuple(map(_locked, value)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,8 +136,9 @@ class LocalSearch(_ReadOnly):
     fun: float | None  # the value at the path's end; None if that point is forbidden
     inside: bool  # the minimum lies in the quadratic's box
     accepted: bool  # the run ends here
-    challenge: bool = False  # it started elsewhere, to try to beat the lowest minimum so far
-    challenges_left: int = 0  # how many more of those the lowest minimum must survive
+    # The paths of searches from other points that tried to beat a minimum found earlier. If the last
+    # one did, it is also ``path``. If none did, ``path`` is that minimum alone.
+    challenges: tuple[Array, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,10 +15,11 @@ from cimps.core.quadratic import Quadratic, fit, fit_around, points_needed
 from cimps.core.sample import Sample
 from cimps.core.step import Array, LocalSearch
 
-CHALLENGES = 3  # searches from other points that must fail to beat a minimum
+EFFORT = 2.5  # a minimum must survive challenges that cost this many times its own search
+MIN_CHALLENGES, MAX_CHALLENGES = 2, 8
 SIMPLE = 0.002  # the largest share of the variance that one quadratic may leave unexplained
 SPARE = 3  # with fewer degrees of freedom, even that can be luck, unless the quadratic is exact
-CANDIDATES = 0.5  # the share of the feasible points, best first, from which a challenge may start
+CANDIDATES = 0.75  # the share of the feasible points, best first, from which a challenge may start
 REAL_GAIN = 1e-4  # a minimum that is lower by less than this share is as good as the same
 
 
@@ -28,54 +29,63 @@ class Finisher:
     def __init__(self, evaluator: Evaluator, sample: Sample, rng: np.random.Generator) -> None:
         self._evaluator, self._sample, self._rng = evaluator, sample, rng
         self._holder: Minimum | None = None  # the lowest minimum so far
-        self._survived = 0
+        self._price = 0  # the evaluations that it took to find
         self._visited = np.empty((0, evaluator.n))  # the paths of all searches
 
     def search(self, quadratic: Quadratic) -> LocalSearch:
-        """Lines 22 to 28: one local search, whose minimum joins the expensive points."""
-        is_challenge = False
-        if self._holder is None or quadratic.base < self._holder.fun or self._trusts_model:
-            minimum = local.search(self._evaluator, quadratic, self._rng)
-        elif self._survived < CHALLENGES and unexplained(*self._sample.feasible())[0] > SIMPLE:
-            minimum, is_challenge = self._challenge(self._holder), True
-        else:  # the best point is the minimum already
-            minimum = Minimum(self._holder.path[-1:], self._holder.fun)
-        self._record(minimum, quadratic)
+        """Lines 22 to 28: a local search, whose minimum joins the expensive points."""
+        evaluator, minimum = self._evaluator, self._holder
+        challenges: list[Minimum] = []
+        unguarded = evaluator.options.local_search == "model"
+        if minimum is None or quadratic.base < minimum.fun or unguarded:
+            before = evaluator.nfev
+            minimum = local.search(evaluator, quadratic, self._rng)
+            self._crown(minimum, evaluator.nfev - before)
+        else:  # the best point is a minimum already, and the fit around it is accurate
+            minimum = Minimum(minimum.path[-1:], minimum.fun)
+            if unexplained(*self._sample.feasible())[0] > SIMPLE:
+                minimum, challenges = self._put_on_trial(minimum, quadratic.spread)
 
         fun = None if np.isnan(minimum.fun) else minimum.fun
-        inside, left = quadratic.contains(minimum.u), self._challenges_left()
-        beaten = is_challenge and self._holder is not None and minimum.fun > self._holder.fun
-        accepted = inside and fun is not None and not left and not beaten
-        return LocalSearch(
-            self._evaluator.box.to_user(minimum.path), fun, inside, accepted, is_challenge, left
+        inside = quadratic.contains(minimum.u)
+        survived = bool(challenges) and minimum is not challenges[-1]
+        accepted = (
+            inside and fun is not None and (unguarded or survived or is_simple(*self._sample.feasible()))
         )
+        to_user = evaluator.box.to_user
+        paths = tuple(to_user(each.path) for each in challenges)
+        return LocalSearch(to_user(minimum.path), fun, inside, accepted, paths)
 
-    @property
-    def _trusts_model(self) -> bool:
-        return self._evaluator.options.local_search == "model"
-
-    def _challenges_left(self) -> int:
-        missed, spare = unexplained(*self._sample.feasible())
-        if self._trusts_model or missed <= (SIMPLE if spare >= SPARE else 1e-9):
-            return 0
-        return max(0, CHALLENGES - self._survived)
-
-    def _challenge(self, holder: Minimum) -> Minimum:
+    def _put_on_trial(self, holder: Minimum, spread: float) -> tuple[Minimum, list[Minimum]]:
+        """Search from other points until one beats the holder or the effort is spent. Returns the winner."""
+        evaluator, challenges = self._evaluator, []
         u, f = self._sample.feasible()
-        self._survived += 1
-        return local.challenge(
-            self._evaluator, fit_around(u, f, loneliest(u, f, self._visited)), holder, self._rng
-        )
+        to_beat = holder.fun - REAL_GAIN * min(spread, max(abs(holder.fun), REAL_GAIN * spread))
+        start = evaluator.nfev
+        for count in range(1, MAX_CHALLENGES + 1):
+            before = evaluator.nfev
+            elsewhere = fit_around(u, f, loneliest(u, f, self._visited))
+            challenger = local.challenge(evaluator, elsewhere, holder, self._rng)
+            challenges.append(challenger)
+            if challenger.fun < to_beat:
+                self._crown(challenger, evaluator.nfev - before)
+                return challenger, challenges
+            self._visited = np.concatenate([self._visited, challenger.path])
+            if count >= MIN_CHALLENGES and evaluator.nfev - start >= EFFORT * self._price:
+                break
+        return holder, challenges
 
-    def _record(self, minimum: Minimum, quadratic: Quadratic) -> None:
+    def _crown(self, minimum: Minimum, price: int) -> None:
+        self._holder, self._price = minimum, price
         self._visited = np.concatenate([self._visited, minimum.path])
         if not (self._sample.u == minimum.u).all(axis=1).any():
             self._sample.add(minimum.path[-1:], np.array([minimum.fun]))
-        if self._holder is None or minimum.fun < self._holder.fun:
-            size = min(quadratic.spread, max(abs(minimum.fun), REAL_GAIN * quadratic.spread))
-            if self._holder and self._holder.fun - minimum.fun > REAL_GAIN * size:
-                self._survived = 0
-            self._holder = minimum
+
+
+def is_simple(u: Array, f: Array) -> bool:
+    """Whether one quadratic describes all feasible points too well for it to be luck."""
+    missed, spare = unexplained(u, f)
+    return missed <= (SIMPLE if spare >= SPARE else 1e-9)
 
 
 def unexplained(u: Array, f: Array) -> tuple[float, int]:
