@@ -22,11 +22,9 @@ _STYLE = f"<style>{Path(__file__).with_name('frame.css').read_text(encoding='utf
 def navigation() -> Any:
     """Show the bar of pages, and return the page that the URL names."""
     st.session_state["navigated"] = True
-    paths = {name: app_folder() / "pages" / f"{name}.py" for name in _PAGES}
     pages = [
-        st.Page(paths[name], title=title, default=name == "explore")
+        st.Page(app_folder() / "pages" / f"{name}.py", title=title, default=name == "explore")
         for name, title in _PAGES.items()
-        if paths[name].exists()
     ]
     return st.navigation(pages, position="top")
 

@@ -10,5 +10,5 @@ def _no_address() -> None:
 
 if __name__ == "__main__":
     # Streamlit looks up this machine's public address when a request's origin is unfamiliar.
-    net_util.get_external_ip = _no_address
+    net_util.get_external_ip = _no_address  # type: ignore[assignment]
     cli.main(prog_name="streamlit")

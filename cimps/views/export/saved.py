@@ -5,6 +5,7 @@ It holds the frames themselves, so it plays as it was seen even where the same s
 
 import json
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -34,7 +35,8 @@ def compact(value: Any) -> str:
 
 def record(comparison: Comparison, axes: tuple[int, int] | None, seconds: float) -> list[Json]:
     """The whole film, or as much as a file may hold."""
-    frames, size = [], 0
+    frames: list[Json] = []
+    size = 0
     for frame in film.frames(comparison, axes, Allowance(seconds)):
         size += len(compact(frame))
         if size > MOST_BYTES:
@@ -109,7 +111,7 @@ def _is_frame(frame: Any) -> bool:
     )
 
 
-_PARTS = {
+_PARTS: dict[str, Callable[[Any], Any]] = {
     "problem": lambda problem: _has(problem, file=str),
     "settings": _has,
     "frames": lambda frames: (

@@ -170,7 +170,10 @@ class Camera:
 
     def _show_picks(self, step: Step, picks: Picks) -> None:
         self._show(
-            "picks", marks(self._problem, "Pick", step.iteration, picks.x, picks.contours + 1.0, "contour")
+            "picks",
+            marks(
+                self._problem, "Pick", step.iteration, picks.x, picks.contours.astype(float) + 1, "contour"
+            ),
         )
         self._set["contours"] = {
             "plain": picks.plain.round(4).tolist(),
@@ -209,7 +212,7 @@ class Camera:
         values = np.array(
             [np.nan if row is None else points.f[row] for row in rows_of(search.path, points.x)]
         )
-        if (before := self._before) and np.array_equal(search.path[0], before.x):
+        if (before := self._before) and before.x is not None and np.array_equal(search.path[0], before.x):
             values[0] = before.fun  # the start was paid for earlier
         everything = np.ones(len(points), dtype=bool)
         self._set["probes"] = called(problem, "Local search call", step.iteration, points, everything)

@@ -1,4 +1,4 @@
-/** Buttons, menus and keys, and the part of the URL that they change. */
+/** Buttons, menus and keys. */
 import { part } from "./dom.js";
 
 const KEYS = { ArrowLeft: "back", ArrowRight: "forward", Home: "first", End: "last", " ": "play" };
@@ -54,19 +54,4 @@ function isTaken(event, root) {
   if (target.closest("select, textarea, input:not([type=checkbox]), [role=dialog], [role=menu], [role=listbox], [role=slider], [role=tablist]")) return true;
   if (event.defaultPrevented) return true;
   return event.key === " " && Boolean(target.closest("button, input, summary, a"));
-}
-
-/**
- * The page's address with the display in it (link.py reads it back). Defaults are left out.
- * @param {any} display
- * @param {any} defaults
- */
-export function addressOf(display, defaults) {
-  const url = new URL(location.href);
-  const written = (/** @type {any} */ value) => String(typeof value === "boolean" ? Number(value) : value);
-  for (const key of Object.keys(defaults)) {
-    if (key !== "step" && written(display[key]) === written(defaults[key])) url.searchParams.delete(key);
-    else url.searchParams.set(key, written(display[key]));
-  }
-  return url.href.replaceAll("%2C", ",");
 }

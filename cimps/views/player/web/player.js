@@ -1,5 +1,6 @@
 /** The player: keeps the place in the film, asks for frames that it lacks, and has them drawn. */
-import { addressOf, listen } from "./controls.js";
+import { Address } from "./address.js";
+import { listen } from "./controls.js";
 import { html, part } from "./dom.js";
 import { saveFigure } from "./figure.js";
 import { Film } from "./film.js";
@@ -9,7 +10,6 @@ import { THEMES } from "./style.js";
 
 const AHEAD = 300; // frames to hold beyond the current one
 const RETRY_MS = 6000;
-const ADDRESS_MS = 350; // Safari allows a hundred changes of address in thirty seconds
 
 /**
  * @typedef {object} Programme what Python asks the player to show
@@ -42,7 +42,7 @@ export class Player {
     this.goal = null;
     this.playing = this.stopped = false;
     this.asked = "";
-    this.timers = { play: 0, retry: 0, address: 0, busy: 0, frame: 0 };
+    this.timers = { play: 0, retry: 0, busy: 0, frame: 0 };
     const words = /** @type {any} */ (root.querySelector('[data-template="words"]')).content.children;
     /** @type {import("./map.js").Context} */
     this.context = {
@@ -51,6 +51,7 @@ export class Player {
       onZoom: (zoom) => this.change({ zoom: zoom.map((end) => Number(end.toPrecision(8))) }),
       showTip: (lines, x, y) => this.showTip(lines, x, y),
     };
+    this.address = new Address();
     this.stage = new Stage(root, this.context);
     this.panels = new Panels(root, this.context);
     this.ending = new AbortController();
@@ -259,7 +260,9 @@ export class Player {
       if (!this.goal) root.dataset.step = String(step);
       root.dataset.frames = String(film.frames.length);
       root.dataset.complete = String(film.complete);
-      this.writeAddress();
+      if (!this.programme.shareable || this.goal) return;
+      part(root, "link").querySelector("input").value = this.link();
+      this.address.write(() => this.link());
     });
   }
 
@@ -304,26 +307,15 @@ export class Player {
     tip.style.top = `${y + 14 + tip.offsetHeight > innerHeight ? y - 14 - tip.offsetHeight : y + 14}px`;
   }
 
-  address() {
-    return addressOf(this.display, this.programme.controls.defaults);
-  }
-
-  /** At once if the address has been left alone for a while, and again after that while. */
-  writeAddress() {
-    if (!this.programme.shareable || this.goal || this.timers.address || this.address() === location.href) return;
-    history.replaceState(history.state, "", this.address());
-    part(this.root, "link").querySelector("input").value = location.href;
-    this.timers.address = setTimeout(() => {
-      this.timers.address = 0;
-      this.writeAddress();
-    }, ADDRESS_MS);
+  link() {
+    return this.address.of(this.display, this.programme.controls.defaults);
   }
 
   async share() {
     const link = part(this.root, "link");
     link.hidden = !link.hidden;
     if (link.hidden) return;
-    const field = Object.assign(link.querySelector("input"), { value: this.address() });
+    const field = Object.assign(link.querySelector("input"), { value: this.link() });
     field.select();
     // Without HTTPS there is no clipboard; the selected field then serves.
     const copied = await navigator.clipboard?.writeText(field.value).then(() => true, () => false);
@@ -333,6 +325,7 @@ export class Player {
   dispose() {
     this.ending.abort();
     this.resizes.disconnect();
+    this.address.forget();
     const { frame, ...timeouts } = this.timers;
     cancelAnimationFrame(frame);
     Object.values(timeouts).forEach(clearTimeout);

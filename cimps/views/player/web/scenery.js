@@ -181,9 +181,9 @@ function drawing(canvas, now) {
     if (display.hide.includes(layer)) return;
     const { shape, size, paint } = look(layer, theme, colour, isNew);
     const total = batches.reduce((sum, batch) => sum + (batch?.x.length ?? 0), 0);
-    crowd ??= isNew && layer !== "cheap" && layer !== "rejected" ? 6 * total : total;
+    const many = crowd ?? (isNew && layer !== "cheap" && layer !== "rejected" ? 6 * total : total);
     // A crowd is drawn smaller, so that the ground shows through it.
-    const radius = tenths(size * scale * (crowd > 400 ? 0.6 : crowd > 120 ? 0.8 : 1));
+    const radius = tenths(size * scale * (many > 400 ? 0.6 : many > 120 ? 0.8 : 1));
     const [mark, halo] = [SHAPES[shape](radius), SHAPES.circle(radius + 6 * scale)];
     let [d, halos] = ["", ""];
     for (const batch of batches) {
