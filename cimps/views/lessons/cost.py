@@ -34,8 +34,8 @@ def lesson() -> Lesson:
         question=Question(
             "Mode Pursuing Sampling (MPS), on the left, will finish after "
             f"{count(mps.end.nfev, 'evaluation')}. How many checks will it make for each of them?",
-            ("Fewer than 2", "From 2 to 10", "From 10 to 100", "More than 100"),
-            band(mps.end.ncev / mps.end.nfev, 2, 10, 100),
+            ("Fewer than 2", "From 2 to 5", "From 5 to 50", "More than 50"),
+            band(mps.end.ncev / mps.end.nfev, 2, 5, 50),
         ),
         explanation=(
             f"MPS made {count(mps.end.ncev, 'check')}, about {number(mps.end.ncev / mps.end.nfev, 2)} for "

@@ -33,25 +33,25 @@ def lesson() -> Lesson:
             f"iteration also fits a **quadratic**, a smooth bowl, to the {fit.detail.needed} feasible points "
             "nearest the best one. They lie in the dashed box.",
             f"When the fit is almost perfect, with R² of at least {fit.detail.threshold:g}, a **local "
-            "search** walks downhill from there. If it ends inside the box, and the evidence holds up, the "
-            "run stops. Otherwise sampling goes on until a budget runs out.",
+            "search** walks downhill from there. If it ends inside the box, the paper stops. We add a "
+            "guard: unless one bowl fits all the points, the minimum must also survive a few searches from "
+            "elsewhere.",
             f"This time the landscape is hidden from you too. {name} has made "
             f"{count(fit.step.nfev, 'evaluation')}, and its fit has R² = {r_squared(fit.detail.r2 or 0.0)}.",
         ),
         start=Scene("The last fit", Display(fit.place, "f", hide=_CLUTTER, blind=True)),
         question=Question(
-            f"{name} is about to search, stop and report success. How far will its value be from the true "
-            "minimum?",
+            f"{name} is about to stop and report success. How far will its value be from the true minimum?",
             ("Less than 0.1 %", f"From 0.1 % to {percent(FAR)}", f"More than {percent(FAR)}"),
             band(gap, 0.001, FAR),
         ),
         explanation=(
             f"{name} stopped at {number(run.end.fun or 0.0, 4)}. The true minimum is "
             f"{number(_optimum(problem), 4)}, in another valley, so it is off by {percent(gap)}. The fit "
-            "did not lie: it speaks only of the ground inside its box. Nothing in the rule looks anywhere "
-            "else.",
-            "Sampling can reach every valley, given time. Stopping takes that time away, and a narrow valley "
-            "is easily overlooked until then. Both methods have this rule, and this weakness.",
+            "did not lie: it speaks only of the ground inside its box. The guard makes such a miss rarer, "
+            "but it can only search from points that sampling has found.",
+            "Sampling would reach every valley in the end. Stopping, by this rule or when a budget runs "
+            "out, takes that chance away.",
             Figure(
                 f"Runs that missed the true minimum, of {TALLY}",
                 (
