@@ -3,7 +3,8 @@
 import argparse
 import shutil
 import sys
-from contextlib import closing
+from collections import Counter
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -54,20 +55,20 @@ def execute(args: argparse.Namespace) -> int:
     finished = _collect(experiment, args.workers or cores())
     samples = experiment.samples(finished)
     report = paper.report(samples)
+    planned = len(groups) * args.runs
+    kept = f"kept {len(finished):,} of {planned:,} runs" if len(finished) < planned else ""
     try:
         if args.json:
             print(downloads.render("json", experiment, samples, report, beside_paper=True), end="")
         else:
-            _print(experiment, report, args.with_model)
+            _print(experiment, report, args.with_model, kept)
     finally:  # a closed pipe must not lose the files, nor a full disk the printed tables
         for path in args.save:
             text = downloads.render(path.suffix[1:].lower(), experiment, samples, report, beside_paper=True)
             path.write_text(text, encoding="utf-8")
-    planned = len(groups) * args.runs
-    if len(finished) < planned:
-        print(f"cimps: interrupted; kept {len(finished):,} of {planned:,} runs", file=sys.stderr)
-        return 130
-    return 0
+    if kept:
+        print(f"cimps: interrupted; {kept}", file=sys.stderr)
+    return 130 if kept else 0
 
 
 def _check(args: argparse.Namespace) -> None:
@@ -103,36 +104,34 @@ def _keys(names: list[str] | None) -> list[str]:
 
 
 def _collect(experiment: "Experiment", workers: int) -> "dict[Trial, Run]":
-    """Do the runs behind a progress bar that shows the medians so far. Ctrl-C keeps those finished."""
-    from statistics import median
-
+    """Do the runs, problem by problem, with a line for each on a terminal. Ctrl-C keeps those finished."""
     from tqdm import tqdm
 
     from cimps.experiments.engine import run_all
+    from cimps.experiments.experiment import Experiment
+    from cimps.views.experiments.paper import one_line
 
     tqdm.monitor_interval = 0  # its thread would keep the engine from forking
-    trials = experiment.trials()
+    groups = experiment.groups
+    parts = [Experiment(groups[first : first + 2], experiment.seeds) for first in range(0, len(groups), 2)]
+    part_of = {trial: index for index, part in enumerate(parts) for trial in part.trials()}
+    missing = Counter(part_of.values())
     finished: dict[Trial, Run] = {}
-    checks: dict[str, list[int]] = {group.label: [] for group in experiment.groups}
-    names = {group.solver.method: group.label for group in experiment.groups}
-    try:
-        with (
-            tqdm(total=len(trials), unit="run", disable=None) as bar,
-            closing(run_all(trials, workers)) as runs,
-        ):
-            for trial, run in runs:
-                finished[trial] = run
-                checks[names[trial.solver.method]].append(run.ncev)
-                if not bar.disable:
-                    medians = (f"{name} {median(counts):,.0f}" for name, counts in checks.items() if counts)
-                    bar.set_postfix_str(f"median checks: {', '.join(medians)}", refresh=False)
-                bar.update()
-    except KeyboardInterrupt:
-        pass
+    with (
+        suppress(KeyboardInterrupt),
+        tqdm(total=len(part_of), unit="run", disable=None) as bar,
+        closing(run_all(part_of, workers)) as runs,
+    ):
+        for trial, run in runs:
+            finished[trial] = run
+            bar.update()
+            missing[index := part_of[trial]] -= 1
+            if not (missing[index] or bar.disable):
+                bar.write(one_line(*parts[index].samples(finished)), file=sys.stderr)
     return finished
 
 
-def _print(experiment: "Experiment", report: "Report", with_model: bool) -> None:
+def _print(experiment: "Experiment", report: "Report", with_model: bool, kept: str) -> None:
     import cimps
     from cimps.views.experiments.formats import as_text
     from cimps.views.experiments.report import Findings
@@ -142,6 +141,8 @@ def _print(experiment: "Experiment", report: "Report", with_model: bool) -> None
         report.answer,
         f"CiMPS {cimps.__version__}, seeds {seeds[0]} to {seeds[-1]}, the paper's settings.",
     ]
+    if kept:
+        lines.append(f"Interrupted: {kept}. The column Reached shows how many each row has.")
     if not with_model:
         lines.append('Add --with-model to see what local_search="model" changes.')
     width = max(60, shutil.get_terminal_size((120, 24)).columns)

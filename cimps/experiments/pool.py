@@ -36,6 +36,11 @@ class Progress:
     cancelled: bool
     place: int  # in the waiting line, from 1; 0 while being served
     others: int  # experiments that share the workers with this one
+    crowd: int  # unfinished experiments on the server, served or waiting
+
+    @property
+    def failed(self) -> int:
+        return sum(run.failed for run in self.runs.values())
 
     @property
     def busy(self) -> bool:
@@ -100,6 +105,7 @@ class Pool:
                 cancelled=ticket.cancelled,
                 place=max(0, place - served),
                 others=sum(other is not ticket for other in self._line[:served]),
+                crowd=len(self._line),
             )
 
     def cancel(self, ticket: Ticket) -> None:

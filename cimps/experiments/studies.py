@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from enum import StrEnum
+from functools import lru_cache
 
 import numpy as np
 
@@ -100,6 +101,7 @@ def _works(problem: Problem, what: Sweep, level: int) -> bool:
     return True
 
 
+@lru_cache(maxsize=64)
 def penalties(problem: Problem) -> tuple[float, float, float]:
     """A fixed penalty that is too low, a middling one, and one above the objective's usual values."""
     low, high = np.array(problem.bounds, dtype=float).T

@@ -26,7 +26,7 @@ def test_clicking_a_dot_opens_that_run_and_back_returns_to_the_question(page, se
     assert f"{result.nfev} evaluations, {result.ncev} checks" in hovered
     expect(page.get_by_test_id("cimps-nfe")).to_have_text(str(result.nfev))
     expect(page.get_by_test_id("cimps-ncc")).to_have_text(str(result.ncev))
-    for _ in range(5):
+    for _ in range(page.evaluate("history.length")):
         if "/experiments" not in page.url:
             page.go_back()
     expect(page.get_by_text("Finished 6 of 6 runs")).to_be_visible()

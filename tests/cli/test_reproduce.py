@@ -1,5 +1,6 @@
 import json
 import statistics
+import sys
 
 import pytest
 
@@ -38,6 +39,15 @@ def test_tables_are_printed_and_saved(capsys, tmp_path):
         assert all(part in text for part in ("Table 2", "Table 5", "Table 6", "4,351", "changes"))
         assert "Table 3" not in text
     assert len(paths[2].read_text().splitlines()) == 1 + 2 * 2 * 2 * 3
+
+
+def test_a_terminal_gets_a_bar_and_a_line_for_each_finished_problem(capsys, monkeypatch):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    main([*QUICK, "--json"])
+    printed = capsys.readouterr()
+    assert "12/12" in printed.err
+    assert printed.err.index("QF, medians: MPS") < printed.err.index("vessel, medians: MPS")
+    assert len(json.loads(printed.out)) == 4
 
 
 @pytest.mark.parametrize("done", [0, 5])

@@ -1,3 +1,7 @@
+import subprocess
+import sys
+from pathlib import Path
+
 import pytest
 
 from cimps.experiments import published, studies
@@ -63,3 +67,14 @@ def test_settings_that_cannot_work_are_refused_before_any_run():
 @pytest.mark.parametrize(("objective", "highest"), [("x", 1), ("1e9 + x", 1e9 + 1), ("-x - 5", -5), ("7", 7)])
 def test_the_usual_fixed_penalty_lies_above_the_objective(objective, highest):
     assert studies.penalties(Problem(objective, (Variable("x", 0, 1),)))[-1] > highest
+
+
+def test_the_documented_example_runs_as_a_script_with_threads_and_no_main_guard(tmp_path):
+    page = (Path(__file__).parents[2] / "docs" / "results.md").read_text(encoding="utf-8")
+    example = page.split("```python\n")[1].split("```")[0]
+    thread = "import threading\nthreading.Thread(target=threading.Event().wait, daemon=True).start()\n"
+    (tmp_path / "example.py").write_text(thread + example)
+    done = subprocess.run(
+        [sys.executable, tmp_path / "example.py"], capture_output=True, text=True, timeout=300
+    )
+    assert (done.stdout, done.stderr) == ("holds\n", "")

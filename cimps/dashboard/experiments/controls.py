@@ -17,6 +17,7 @@ _QUESTION = "experiments.question"  # outlives the widgets, whose state goes whe
 _WRITTEN = "experiments.query"
 _OWN = "experiments.own"  # their own problem when this page last saw it
 _COMPLAINTS = "experiments.complaints"  # about the link; they stay until the first edit
+_PLAYED = "experiments.played"
 _EDITED = "experiments.edited"
 _LINKS = "experiments.links"  # how many were opened; each gets new widgets
 
@@ -26,7 +27,7 @@ def remembered() -> tuple[Question, list[str]]:
     state, query = st.session_state, st.query_params.to_dict()
     if state.pop(_EDITED, False):  # its URL may be from before the last edit, and is no new link
         state[_COMPLAINTS] = []
-    elif query and query != state.get(_WRITTEN):
+    elif query and query not in (state.get(_WRITTEN), state.get(_PLAYED)):
         question, state[_COMPLAINTS] = link.from_query(query)
         if question.problem.key is None:
             frame.set_own_problem(question.problem)
@@ -47,6 +48,12 @@ def remember(question: Question) -> None:
     st.session_state.update({_QUESTION: question, _WRITTEN: query, _OWN: frame.own_problem()})
     if query != st.query_params.to_dict():
         st.query_params.from_dict(query)
+
+
+def open_player(query: dict[str, str]) -> None:
+    # Streamlit sets the query before it changes the page, so Back brings this one here.
+    st.session_state[_PLAYED] = query
+    st.switch_page("pages/explore.py", query_params=query)
 
 
 def topic(question: Question) -> Question:
@@ -107,7 +114,7 @@ def _parts(question: Question, mistakes: list[str]) -> Question:
 
 
 def _levels(question: Question, mistakes: list[str]) -> Question:
-    usual = replace(question, levels=studies.usual_levels(question.problem, question.sweep))
+    usual = replace(question, levels=question.usual_levels())
     hint = f"Up to {link.MAX_LEVELS}, with commas between them."
     return _text(question, "levels", "Values", mistakes, hint, link.write(usual, "levels"))
 

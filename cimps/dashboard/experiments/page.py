@@ -9,17 +9,16 @@ import streamlit as st
 
 from cimps.dashboard import assets
 from cimps.dashboard.experiments import controls
-from cimps.dashboard.experiments.work import Work, status, work_on
+from cimps.dashboard.experiments.work import Work, answer, poll_seconds, status, work_on
 from cimps.experiments.experiment import Group
 from cimps.experiments.pool import Progress
 from cimps.views import link
 from cimps.views.experiments import downloads
 from cimps.views.experiments.formats import as_html
 from cimps.views.experiments.question import Question, Topic, comparison
-from cimps.views.experiments.report import Report, level_text, provenance
+from cimps.views.experiments.report import Report, level_text
 from cimps.views.text import markdown_text
 
-POLL_SECONDS = 1.0
 _HERE = Path(__file__).parent
 _STYLE = f"<style>{(_HERE / 'page.css').read_text(encoding='utf-8')}</style>"
 
@@ -49,23 +48,23 @@ def show() -> None:
         st.space("stretch")
         _watch_menu(work)
         _download_menu(question, work)
-    busy = work.poll(wait=0.2).busy
-    st.fragment(_results, run_every=POLL_SECONDS if busy else None)(question, work, busy)
+    progress = work.poll(wait=0.2)
+    timer = poll_seconds(progress)
+    st.fragment(_results, run_every=timer)(question, work, timer)
 
 
-def _results(question: Question, work: Work, was_busy: bool) -> None:
+def _results(question: Question, work: Work, timer: float | None) -> None:
     progress = work.poll()
-    if progress.busy != was_busy:
-        st.rerun()  # only a full run starts or stops the timer
-    samples = work.experiment.samples(progress.runs)
-    report = question.report(samples)
+    if poll_seconds(progress) != timer:
+        st.rerun()  # only a full run can change the timer
+    report, repeat = answer(question, work, progress)
     so_far = "So far: " if progress.runs and len(progress.runs) < progress.total else ""
     st.html(f'<p class="cimps-answer" data-testid="answer"><b>{so_far}</b>{escape(report.answer)}</p>')
     _progress_row(work, progress)
     _charts(report, work)
     st.html(as_html(report.details))
     with st.expander("Seeds, settings and version"):
-        st.html(as_html([provenance(work.experiment, samples)]))
+        st.html(as_html([repeat]))
 
 
 def _progress_row(work: Work, progress: Progress) -> None:
@@ -101,7 +100,7 @@ def _open(group: Group, seed: int) -> None:
     except ValueError as error:
         st.toast(markdown_text(f"This run cannot be opened by a link: {error}"))
     else:
-        st.switch_page("pages/explore.py", query_params=query)
+        controls.open_player(query)
 
 
 def _watch_menu(work: Work) -> None:

@@ -1,14 +1,20 @@
 """This viewer's share of the server's pool."""
 
+import time
 from dataclasses import dataclass
 
 import streamlit as st
 
 from cimps.experiments.experiment import Experiment
 from cimps.experiments.pool import Pool, Progress, Ticket
+from cimps.views.experiments.question import Question
+from cimps.views.experiments.report import Findings, Report, provenance
 from cimps.views.text import count
 
 _WORK = "experiments.work"
+_ANSWER = "experiments.answer"
+# Answers are worked out in the server's own process, where they take time from the players.
+ANSWER_SHARE = 0.15  # of one core, for all unfinished experiments together
 
 
 @st.cache_resource(show_spinner=False, on_release=Pool.close)
@@ -38,10 +44,42 @@ def work_on(experiment: Experiment) -> Work:
     return st.session_state[_WORK]
 
 
+def poll_seconds(progress: Progress) -> float | None:
+    """How often the page asks for news: less often in a crowd, but well within the pool's lease."""
+    if not progress.busy:
+        return None
+    return 1.0 if progress.crowd <= 4 else 4.0
+
+
+@dataclass(frozen=True)
+class _Answer:
+    question: Question
+    state: tuple[bool, int, int]  # whether runs are coming in, how many have, and how many of them failed
+    report: Report
+    repeat: Findings
+    stale_at: float
+
+
+def answer(question: Question, work: Work, progress: Progress) -> tuple[Report, Findings]:
+    """The report and how to repeat it, renewed as often as the server can afford while runs come in."""
+    last: _Answer | None = st.session_state.get(_ANSWER)
+    state = progress.busy, len(progress.runs), progress.failed
+    if last is not None and last.question == question:
+        affordable = time.monotonic() >= last.stale_at
+        if last.state == state or (progress.busy and last.state[0] and not affordable):
+            return last.report, last.repeat
+    start = time.thread_time()
+    samples = work.experiment.samples(progress.runs)
+    report, repeat = question.report(samples), provenance(work.experiment, samples)
+    pause = (time.thread_time() - start) * progress.crowd / ANSWER_SHARE
+    st.session_state[_ANSWER] = _Answer(question, state, report, repeat, time.monotonic() + min(pause, 15))
+    return report, repeat
+
+
 def status(progress: Progress) -> str:
     done = f"{len(progress.runs):,} of {count(progress.total, 'run')}"
-    if failed := sum(run.failed for run in progress.runs.values()):
-        done += f", {failed:,} failed"
+    if progress.failed:
+        done += f", {progress.failed:,} failed"
     if len(progress.runs) == progress.total:
         return f"Finished {done}."
     if progress.cancelled:

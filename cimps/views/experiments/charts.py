@@ -189,4 +189,10 @@ def progress_curves(samples: Sequence[Sample], measure: Measure) -> Chart:
         up += [value for value in (*low, *middle, *high) if math.isfinite(value)]
     steep = bool(up) and min(up) > 1e-6 and max(up) > 30 * min(up)
     x = log_axis(across) | titled(f"{NOUNS[measure]} so far")
-    return chart(f"Best value against {NOUNS[measure]}", traces, x, log_axis(up) if steep else {}, wide=True)
+    return chart(
+        f"Best value against {NOUNS[measure]}",
+        traces,
+        x,
+        log_axis(up) if steep else {"tickformat": ",.8~g"},
+        wide=True,
+    )

@@ -44,8 +44,6 @@ def report(samples: Sequence[Sample]) -> Report:
 
 
 def _answer(mps: Sample, cimps: Sample) -> str:
-    if all(sample.failed == len(sample.runs) for sample in (mps, cimps)):
-        return "Every run so far has failed; the reasons are below."
     ours, theirs = paired(cimps, mps, Measure.NCEV)
     fewer_checks = int((ours < theirs).sum())
     ours, theirs = paired(cimps, mps, Measure.NFEV)

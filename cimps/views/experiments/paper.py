@@ -61,7 +61,19 @@ def report(samples: Sequence[Sample]) -> Report:
     )
 
 
+def one_line(mps: Sample, cimps: Sample) -> str:
+    """A problem's result, to show while the others are still running."""
+    name = f"{mps.group.problem.key}{' with model' if mps.group.solver.options else ''}"
+    halves = (
+        f"{s.group.label} {tally(s.median(Measure.NFEV))} nfe, {tally(s.median(Measure.NCEV))} ncc, "
+        f"{reached(s)} reached"
+        for s in (mps, cimps)
+    )
+    return f"{name}, medians: {'; '.join(halves)}"
+
+
 def _answer(ours: Sequence[Match]) -> str:
+    ours = [match for match in ours if match.verdict(Measure.NCEV).seeds]
     ratios = [match.verdict(Measure.NCEV).estimate for match in ours]
     savings = sorted(1 / ratio for ratio in ratios if 0 < ratio < math.inf)
     if not savings:

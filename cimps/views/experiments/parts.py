@@ -64,14 +64,24 @@ def _answer(mps: Sample, unchecked: Sample, full: Sample) -> str:
     shares = [sample.infeasible_share for sample in (unchecked, full)]
     if not all(map(math.isfinite, shares)):
         return first
-    gains = [
+    return (
+        f"{first} With the penalty {percent(shares[1])} of the picks are infeasible, against "
+        f"{percent(shares[0])} without{_effect(unchecked, full)}."
+    )
+
+
+def _effect(unchecked: Sample, full: Sample) -> str:
+    """What the penalty does to the costs."""
+    if "max_iter" in dict(full.group.solver.options):  # every feasible pick is evaluated, and wanted
+        with_it, without = (tally(sample.median(Measure.NFEV)) for sample in (full, unchecked))
+        return f", so a run gathers {with_it} feasible points against {without}"
+    if judge(full, unchecked, Measure.NCEV).interval is None:
+        return ""
+    changes = [
         f"{word} {NOUNS[measure]}"
         for measure in NOUNS
         for word, sides in (("fewer", (full, unchecked)), ("more", (unchecked, full)))
         if judge(*sides, measure).outcome is Outcome.HOLDS
     ]
-    ending = f"clearly {' and '.join(gains)}" if gains else "no clear change in either cost"
-    return (
-        f"{first} With the penalty {percent(shares[1])} of the picks are infeasible, against "
-        f"{percent(shares[0])} without, and it brings {ending}."
-    )
+    change = f"clearly {' and '.join(changes)}" if changes else "no clear change in either cost"
+    return f", and it brings {change}"

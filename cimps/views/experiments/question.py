@@ -1,8 +1,9 @@
 """A question with all its choices: which experiment answers it, and how the answer reads."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
+from typing import Any
 
 from cimps.experiments import studies
 from cimps.experiments.experiment import Experiment, Group, Sample
@@ -12,7 +13,7 @@ from cimps.problems import Problem, builtin
 from cimps.views.comparison import Comparison, Side
 from cimps.views.experiments import luck, paper, parts, rivals, sweep, timing
 from cimps.views.experiments.report import Report
-from cimps.views.link import FIRST_PROBLEM
+from cimps.views.link import FIRST_PROBLEM, MAX_SETTINGS
 
 
 class Topic(StrEnum):
@@ -55,7 +56,18 @@ class Question:
 
     def experiment(self) -> Experiment:
         """Raises ValueError if the choices cannot work together."""
-        return Experiment(self._groups(), range(self.seed, self.seed + self.runs))
+        groups = self._groups()
+        for name, value in (setting for group in groups for setting in group.settings().items()):
+            if _too_large(name, value):
+                raise ValueError(
+                    f"{name} is {value:,} and the dashboard takes at most {MAX_SETTINGS[name]:,}. "
+                    "Lower it in the problem's [settings]."
+                )
+        return Experiment(groups, range(self.seed, self.seed + self.runs))
+
+    def usual_levels(self) -> tuple[Setting, ...]:
+        levels = studies.usual_levels(self.problem, self.sweep)
+        return tuple(level for level in levels if not _too_large(self.sweep, level)) or levels
 
     def _groups(self) -> tuple[Group, ...]:
         match self.topic:
@@ -67,14 +79,23 @@ class Question:
                 penalty = studies.penalties(self.problem)[-1] if self.penalty is None else self.penalty
                 return studies.parts(self.problem, penalty, self.keep_sampling)
             case Topic.SWEEP:
-                levels = self.levels or studies.usual_levels(self.problem, self.sweep)
+                levels = self.levels or self.usual_levels()
                 return studies.sweep(self.problem, self.sweep, levels)
             case Topic.PEERS:
                 return studies.peers(self.problem, self.budget)
 
     def report(self, samples: Sequence[Sample]) -> Report:
-        if not any(sample.runs for sample in samples):
+        runs = [run for sample in samples for run in sample.runs]
+        if not runs:
             return Report("No run has finished yet.")
+        report = self._report(samples)
+        if all(run.failed for run in runs):
+            return replace(report, answer=f"Every run has failed. The first one says: {runs[0].message}")
+        if self.needs_problem and not self.problem.subject_to:
+            return replace(report, answer=f"This problem has no constraints to check. {report.answer}")
+        return report
+
+    def _report(self, samples: Sequence[Sample]) -> Report:
         match self.topic:
             case Topic.PAPER:
                 return paper.report(samples)
@@ -90,9 +111,13 @@ class Question:
                 return rivals.report(samples, self.budget)
 
 
+def _too_large(name: str, value: Setting) -> bool:
+    return name in MAX_SETTINGS and int(value) > MAX_SETTINGS[name]
+
+
 def comparison(group: Group, seed: int) -> Comparison:
     """The player's view of one run. MPS keeps its place on the left; its partner has the same settings."""
-    options: dict = dict(group.solver.options)
+    options: dict[str, Any] = dict(group.solver.options)
     if group.solver.method == "cimps-tr":
         return Comparison(group.problem, seed, Side("cimps"), Side("cimps-tr", **options))
     shared = {name: value for name, value in options.items() if name != "penalty"}

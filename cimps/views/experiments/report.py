@@ -117,11 +117,11 @@ def verdict_text(verdict: Verdict) -> str:
             return f"{value:+.0%}".replace("-", "−") if value else "0%"
         return f"{value:#.2g}" if value < 1 else f"{value:,.2f}" if math.isfinite(value) else "∞"
 
-    if verdict.interval is None:
-        return f"{verdict.outcome}: too few runs to compare"
-    low, high = verdict.interval
+    if math.isnan(verdict.estimate):
+        return f"{verdict.outcome}: nothing to compare"
     times = "" if verdict.measure is Measure.FUN else "×"
-    return f"{verdict.outcome}: {times}{show(verdict.estimate)} [{show(low)}, {show(high)}]"
+    bounds = ", ".join(map(show, verdict.interval)) if verdict.interval else "too few runs"
+    return f"{verdict.outcome}: {times}{show(verdict.estimate)} [{bounds}]"
 
 
 STATISTICS = (

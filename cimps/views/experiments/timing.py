@@ -16,6 +16,7 @@ from cimps.views.experiments.report import (
     Report,
     Table,
     colour,
+    listed,
     reached,
     summary_table,
     tally,
@@ -63,7 +64,7 @@ def report(samples: Sequence[Sample], evaluation: float, check: float) -> Report
         "after another, and the optimizer's own time is left out.",
     )
     return Report(
-        f"{_totals(mps, cimps, evaluation, check)} {_turning_point(samples, mps, cimps)}",
+        f"{_totals(mps, cimps, evaluation, check)} {_turning_point(samples, mps, cimps)}{_warning(samples)}",
         (_bars(samples, bills, evaluation, check), _ratio_curve(mps, cimps, check / evaluation)),
         (Key("evaluating", charts.GREY, "■"), Key("checking", charts.GREY, "▨")),
         "Above the dashed line CiMPS is the quicker; the dot marks your times.",
@@ -89,6 +90,14 @@ def _turning_point(samples: Sequence[Sample], mps: Bill, cimps: Bill) -> str:
         return f"The winner never changes, as {winner} needs no more of either call{doubt}."
     winner = "MPS" if mps.nfev < cimps.nfev else "CiMPS"
     return f"{winner} wins only when an evaluation takes over {number(1 / ratio, 3)} times a check{doubt}."
+
+
+def _warning(samples: Sequence[Sample]) -> str:
+    failed = [f"{sample.failed} of {sample.group.label}'s runs" for sample in samples if sample.failed]
+    if not failed:
+        return ""
+    unpriced = any(run.cut_short for sample in samples for run in sample.runs)
+    return f" But {listed(failed)} failed{', and those cut short have no time to count' if unpriced else ''}."
 
 
 def _bars(samples: Sequence[Sample], bills: Sequence[Bill], evaluation: float, check: float) -> Chart:

@@ -10,6 +10,7 @@ from cimps.core.step import Improvement
 from cimps.experiments.runs import Run, Trial, perform
 from cimps.experiments.studies import Sweep
 from cimps.problems import Problem, Variable, builtin
+from cimps.problems.problem import Settings
 from cimps.views import link
 from cimps.views.experiments import downloads
 from cimps.views.experiments.formats import as_text
@@ -89,6 +90,53 @@ def test_a_failed_run_is_reported_with_its_seed_and_reason():
     report = made_up(Question(Topic.LUCK, builtin("GP"), runs=5), lambda t: lost if t.seed == 4 else {})
     assert report.details[-1].lines[0] == "MPS: 1 run failed (seed 4). Out of time."
     assert report.details[1].rows[0][-2:] == ("4 of 5", "1")
+    priced = made_up(Question(Topic.TIME, runs=5), lambda t: lost if t.seed == 4 else {"nfev": 9})
+    assert "1 of MPS's runs and 1 of CiMPS's runs failed" in priced.answer
+
+
+@pytest.mark.parametrize("topic", Topic)
+def test_no_winner_is_named_when_every_run_fails(topic):
+    report = made_up(Question(topic, runs=2), lambda _: {"fun": None, "ncev": 9, "message": "Nothing found."})
+    assert report.answer == "Every run has failed. The first one says: Nothing found."
+
+
+@pytest.mark.parametrize(
+    ("question", "ending"),
+    [
+        (Question(Topic.PARTS, runs=10), "clearly fewer checks and more evaluations."),
+        (Question(Topic.PARTS, runs=3), "10% of the picks are infeasible, against 60% without."),
+        (Question(Topic.PARTS, runs=3, keep_sampling=True), "gathers 90 feasible points against 40."),
+    ],
+)
+def test_the_penalty_gets_the_credit_that_the_runs_give_it(question, ending):
+    def outcome(trial):
+        if ("penalty", "none") in trial.solver.options:
+            return {"ncev": 120, "nfev": 40, "picks": 100, "infeasible_picks": 60}
+        ncev = 900 if trial.solver.method == "mps" else 110
+        return {"ncev": ncev, "nfev": 90, "picks": 100, "infeasible_picks": 10}
+
+    answer = made_up(question, outcome).answer
+    assert "from 900 to 120; adding the penalty takes them to 110." in answer
+    assert answer.endswith(ending)
+
+
+def test_a_peer_that_beats_our_extension_is_shown_to():
+    calls = {"cimps-tr": 40, "cimps": 90, "mps": 2000, "slsqp": 25}
+
+    def outcome(trial):
+        return {"improvements": (Improvement(calls.get(trial.solver.method, 70), 0, 3.0),)}
+
+    assert made_up(Question(Topic.PEERS, builtin("GP"), runs=3), outcome).answer == (
+        "To reach the optimum, our extension CiMPS-TR needs a median of 40 calls, and SciPy's best here "
+        "(SLSQP) needs 25. The paper's CiMPS needs 90 and MPS over 1,000."
+    )
+
+
+def test_a_problems_own_settings_are_held_to_the_servers_limits():
+    large, too_large = (replace(HILL, settings=Settings(n_cheap=n)) for n in (4000, 6000))
+    assert Question(Topic.SWEEP, large).usual_levels() == (1000, 2000, 4000)
+    with pytest.raises(ValueError, match=r"n_cheap is 6,000.*at most 5,000"):
+        Question(Topic.LUCK, too_large).experiment()
 
 
 RUNS = st.sampled_from(
