@@ -21,6 +21,7 @@ _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253")  # Western, Central Europ
 _RETRIED_BYTES = 20_000  # a larger file is read in one code page only, to keep a refusal quick
 _KEY_PARTS = 10  # tomllib's time grows with the square of a dotted key's parts
 
+_FENCE = re.compile(r"\A\ufeff?\s*+```\w*|```\s*+\Z")  # left from copying a Markdown page
 _STRING_OR_NOTE = (
     r'"""(?:[^\\]|\\.)*?(?:"{3,5}|\\?\Z)|\'\'\'.*?(?:\'{3,5}|\Z)'
     r'|"(?:[^"\\\n]|\\.)*+"?|\'[^\'\n]*+\'?|#[^\n]*+'
@@ -56,8 +57,12 @@ def code_page_readings(data: bytes) -> Iterator[str]:
 
 def read_toml(text: str) -> dict[str, Any]:
     """The tables of a TOML text, after mending what people and word processors do to one."""
-    text = re.sub(r"\r{0,2}\n|[\r\x85\u2028\u2029]", "\n", text.rstrip("\x1a\0"))
-    text = _PIECE.sub(_mend, text)
+    text = re.sub(r"\r{0,2}\n|\r", "\n", text.rstrip("\x1a\0"))
+    if "\n" not in text:
+        text = re.sub("[\x85\u2028\u2029]", "\n", text)
+    text = _PIECE.sub(_mend, _FENCE.sub("", text))
+    if not text.strip():
+        raise ProblemError("the file is empty")
     bare = re.sub(_STRING_OR_NOTE, "", text, flags=re.DOTALL)
     for stretch in re.findall(r"[^=,\n]+", bare):
         if stretch.count(".") >= _KEY_PARTS:

@@ -71,7 +71,7 @@ def closest(word: str, known: Iterable[str]) -> str | None:
     'sin'
     """
     by_lower = {name.lower(): name for name in reversed(list(known))}
-    word = word.lower()[:100]
+    word = word.lower()[:40]
     if word in by_lower:
         return by_lower[word]
     swapped = [name for name in by_lower if len(name) == len(word) and sorted(name) == sorted(word)]

@@ -2,7 +2,6 @@
 
 import re
 import sys
-import unicodedata
 from collections.abc import Collection
 from dataclasses import fields
 from typing import Any
@@ -25,7 +24,8 @@ def parse_problem(content: str | bytes) -> Problem:
     >>> parse_problem('minimize = "2x²"\\n[variables]\\nx = [-1, 3]').fun([3])
     18.0
     """
-    if len(content) > limits.FILE_BYTES:
+    size = len(content.encode(errors="replace") if isinstance(content, str) else content)
+    if size > limits.FILE_BYTES:
         raise ProblemError("the file is larger than the limit of 1 MB")
     if isinstance(content, str):
         return _parse_text(content)
@@ -66,16 +66,11 @@ def _parse_text(text: str) -> Problem:
         subject_to=tuple(_text(text, "subject_to", index) for index, text in enumerate(subject_to)),
         define=tuple((name, _text(text, "define", name)) for name, text in table["define"].items()),
         maximize=goal == "maximize",
-        name=one_line(_text(table.get("name", ""), "name")) or Problem.name,
-        description=one_line(_text(table.get("description", ""), "description")),
+        name=_text(table.get("name", ""), "name"),
+        description=_text(table.get("description", ""), "description"),
         settings=_settings(table["settings"]),
         optimum=_optimum(table["optimum"]),
     )
-
-
-def one_line(text: str) -> str:
-    """A title without line breaks or control characters."""
-    return " ".join("".join(" " if unicodedata.category(c) in ("Cc", "Cs") else c for c in text).split())
 
 
 def _plain_key(key: str) -> str:

@@ -1,6 +1,7 @@
 """A problem given by formulas. Built-in, typed and uploaded problems are all of this kind."""
 
 import math
+import unicodedata
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, fields
 from functools import cached_property
@@ -115,6 +116,8 @@ class Problem:
     key: str | None = field(default=None, init=False, compare=False)
 
     def __post_init__(self) -> None:
+        for name in ("variables", "subject_to", "define"):  # a list would make the problem unhashable
+            object.__setattr__(self, name, tuple(getattr(self, name)))
         if not self.variables:
             raise ProblemError("there are no variables; give each as x = [low, high]", field="variables")
         for place, size, limit, unit in (
@@ -126,6 +129,8 @@ class Problem:
         ):
             if size > limit:
                 raise ProblemError(f"there are {size:,} {unit} and the limit is {limit:,}", field=place)
+        object.__setattr__(self, "name", _one_line(self.name) or Problem.name)
+        object.__setattr__(self, "description", _one_line(self.description))
         _ = self._model  # so that a mistake shows now
         if self.optimum:
             self._check_optimum(self.optimum)
@@ -226,7 +231,7 @@ class Problem:
             "within": _bounds_latex(self.variables),
         }
         rows = [
-            (rf"\text{{{title}}}\quad" if index == 0 else "") + f" & {line}"
+            _aligned_row(title if index == 0 else "", line)
             for title, section in sections.items()
             for index, line in enumerate(section)
         ]
@@ -258,6 +263,11 @@ def digits(value: float) -> str:
     return repr(float(value) + 0.0).removesuffix(".0")
 
 
+def _one_line(text: str) -> str:
+    """A title without line breaks or control characters."""
+    return " ".join("".join(" " if unicodedata.category(c) in ("Cc", "Cs") else c for c in text).split())
+
+
 def _list_line(name: str, numbers: tuple[float, ...]) -> str:
     # tomli_w would give each number a line of its own.
     return tomli_w.dumps({name: []}).removesuffix("]\n") + ", ".join(map(digits, numbers)) + "]\n"
@@ -265,6 +275,13 @@ def _list_line(name: str, numbers: tuple[float, ...]) -> str:
 
 def _tolerance(optimum: Optimum) -> float:
     return 1e-3 * (abs(optimum.value) or 1.0)
+
+
+def _aligned_row(title: str, line: str) -> str:
+    """``aligned`` would space a leading minus like a subtraction, and let fractions touch."""
+    lead = r"\mathopen{}" if line.startswith(("-", "+")) else ""
+    strut = r"\rule[-1.1em]{0pt}{0pt}" if r"\frac" in line else ""
+    return (rf"\text{{{title}}}\quad" if title else "") + f"{strut} & {lead}{line}"
 
 
 def _bounds_latex(variables: tuple[Variable, ...]) -> list[str]:

@@ -53,16 +53,29 @@ def _at(share: float, variable: Variable) -> float:
     return _rounded(variable.low + share * _side(variable), variable)
 
 
+def _typed(value: float) -> str:
+    """A number for a formula. 1e-7 would have two readings if a variable is named e."""
+    mantissa, _, exponent = digits(value).partition("e")
+    return f"({mantissa}*10^{int(exponent)})" if exponent else mantissa
+
+
+def _slope(normal: float, variable: Variable) -> str:
+    return _typed(float(f"{abs(normal) / _side(variable):.4g}"))
+
+
 def _length(share: float, variable: Variable) -> str:
     if share < _SMALLEST:
         raise ProblemError("that shape is too small to forbid anything; draw it larger")
-    return digits(_rounded(share * _side(variable), variable))
+    return _typed(_rounded(share * _side(variable), variable))
 
 
-def _from(share: float, variable: Variable) -> str:
+def _from(share: float, variable: Variable, bare: bool = False) -> str:
     """The variable's distance from a place on its axis."""
     place = _at(share, variable)
-    return f"({variable.name} {'-' if place > 0 else '+'} {digits(abs(place))})" if place else variable.name
+    if not place:
+        return variable.name
+    difference = f"{variable.name} {'-' if place > 0 else '+'} {_typed(abs(place))}"
+    return difference if bare else f"({difference})"
 
 
 def _disc(unit: Array, across: Variable, up: Variable) -> str:
@@ -75,7 +88,7 @@ def _disc(unit: Array, across: Variable, up: Variable) -> str:
 
 def _box(unit: Array, across: Variable, up: Variable) -> str:
     x, y = (
-        f"|{_from(ends.mean(), variable).strip('()')}|/{_length(np.ptp(ends) / 2, variable)}"
+        f"|{_from(ends.mean(), variable, bare=True)}|/{_length(np.ptp(ends) / 2, variable)}"
         for ends, variable in zip(unit.T, (across, up), strict=True)
     )
     return f"max({x}, {y}) >= 1"
@@ -125,7 +138,7 @@ def _outside(start: Array, end: Array, across: Variable, up: Variable) -> str:
     """The distance beyond a side's line, in sides of the plot."""
     dx, dy = (end - start) / math.dist(start, end)
     terms = [
-        f"{'-' if normal < 0 else '+'} {abs(normal) / _side(variable):.4g} * {_from(share, variable)}"
+        f"{'-' if normal < 0 else '+'} {_slope(normal, variable)} * {_from(share, variable)}"
         for normal, share, variable in ((dy, start[0], across), (-dx, start[1], up))
         if abs(normal) > 1e-4
     ]

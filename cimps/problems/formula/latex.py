@@ -55,7 +55,16 @@ def text_tex(text: str) -> str:
     """
     # KaTeX refuses accents that it cannot place.
     plain = (c for c in unicodedata.normalize("NFC", text) if not unicodedata.combining(c))
-    return r"\text{" + "".join(_ESCAPES.get(c, c) for c in plain) + "}"
+    return r"\text{" + "".join(map(_character, plain)) + "}"
+
+
+def _character(character: str) -> str:
+    if character.isascii():
+        return _ESCAPES.get(character, character)
+    # KaTeX takes some signs and styled letters, such as ∑ and ℝ, for commands.
+    if normal(character).isalpha():
+        return normal(character)
+    return rf"\char{ord(character)}{{}}"
 
 
 def name_tex(name: str) -> str:

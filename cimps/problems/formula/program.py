@@ -87,7 +87,7 @@ class Program:
             _run(self.on_arrays, slots)
             for column, slot in enumerate(self.outputs):
                 result[block, column] = slots[slot]
-        result[np.isinf(result)] = np.nan
+        result[~np.isfinite(result)] = np.nan
         return result
 
 
