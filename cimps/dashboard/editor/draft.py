@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 
 from cimps.core.options import resolve
 from cimps.problems import Problem, ProblemError, Settings, Variable, limits
-from cimps.problems.files import one_line
 from cimps.problems.model import check_names, constant_value
 from cimps.problems.problem import digits
 
@@ -81,8 +80,8 @@ def problem_of(draft: Draft, origin: Problem | None = None) -> Problem:
             subject_to=tuple(line for _, line in _entries(draft.subject_to)),
             define=definitions,
             maximize=draft.goal == "Maximize",
-            name=one_line(draft.name) or Problem.name,
-            description=one_line(draft.description),
+            name=draft.name,
+            description=draft.description,
             settings=Settings(draft.n_cheap, draft.batch_size, draft.n_contours),
         )
     except ProblemError as error:

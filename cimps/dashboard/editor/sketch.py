@@ -20,8 +20,8 @@ _SCRIPTS = [
 ]
 _KEY = "editor_sketch"
 _HINTS = {
-    "disc": "Drag from the centre to the rim.",
-    "box": "Drag from one corner to the opposite one.",
+    "disc": "Drag from the centre to the rim, or tap both.",
+    "box": "Drag between opposite corners, or tap both.",
     "polygon": "Click each corner, then the first one again.",
     "keys": "By keyboard: arrows move, Space sets a point, Enter closes a polygon, Escape cancels.",
 }

@@ -34,14 +34,16 @@ def write(new: Draft) -> None:
 def begin() -> Draft:
     """The draft for this run of the page, taking in a problem that came by a link."""
     write(draft())
-    if "def" in st.query_params or "problem" in st.query_params:
-        try:
+    linked = "def" in st.query_params or "problem" in st.query_params
+    try:
+        if linked:
             start_from(problem_from_query(st.query_params))
-        except ValueError as error:
-            complain("start", f"The link cannot be opened: {error}")
+        elif (own := own_problem()) and own != last_good():
+            start_from(own)
+    except ValueError as error:
+        complain("start", f"That problem cannot be opened: {error}")
+    if linked:
         st.query_params.clear()
-    elif (own := own_problem()) and own != last_good():
-        start_from(own)
     return draft()
 
 
@@ -79,7 +81,8 @@ def origin() -> Problem | None:
 def accept(problem: Problem) -> None:
     """Offer a problem without mistakes to the other pages."""
     st.session_state["editor_good"] = problem
-    set_own_problem(problem)
+    if own_problem() or draft() != Draft():  # the untouched example is nobody's own
+        set_own_problem(problem)
 
 
 def last_good() -> Problem | None:

@@ -85,7 +85,7 @@ class Sketch {
   /** @param {any} data */
   showFacts({ field, share, basis, slice }) {
     const ramp = html("i", { style: `background:linear-gradient(to right, ${valueColour(1)}, ${valueColour(0)})` });
-    const values = field.bands?.length ? [html("p", { class: "editor-key" }, `best ${field.ends[0]}`, ramp, field.ends[1])] : [];
+    const values = field.bands?.length ? [html("p", { class: "editor-key" }, `objective ${field.ends[0]}`, ramp, field.ends[1])] : [];
     this.facts.replaceChildren(
       html("p", {}, html("strong", { "data-testid": "feasible-share" }, share), ` ${basis}`),
       ...values,
@@ -95,10 +95,23 @@ class Sketch {
   }
 }
 
+/**
+ * A wide formula scrolls, so the keyboard must be able to reach it.
+ * @param {Element} column
+ */
+function makeFormulasFocusable(column) {
+  const mark = () => column.querySelectorAll(".katex-display").forEach((block) => block.setAttribute("tabindex", "0"));
+  new MutationObserver(mark).observe(column, { childList: true, subtree: true });
+  mark();
+}
+
 /** @param {{parentElement: any, data: any, setTriggerValue: (name: string, value: any) => void}} component */
 export default function ({ parentElement, data, setTriggerValue }) {
   sendOnPause();
-  if (!parentElement.querySelector(".editor-sketch")) parentElement.sketch = new Sketch(parentElement);
+  if (!parentElement.querySelector(".editor-sketch")) {
+    parentElement.sketch = new Sketch(parentElement);
+    makeFormulasFocusable(parentElement.closest(".st-key-editor_preview") ?? parentElement);
+  }
   parentElement.sketch.send = setTriggerValue;
   parentElement.sketch.show(data);
 }

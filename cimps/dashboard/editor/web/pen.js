@@ -38,7 +38,6 @@ export class SketchPen {
     surface.addEventListener("pointerdown", (event) => this.press(event));
     surface.addEventListener("pointermove", (event) => this.follow(event));
     surface.addEventListener("pointerup", (event) => this.release(event));
-    surface.addEventListener("pointercancel", () => this.cancel());
     surface.addEventListener("pointerleave", () => onMove(null));
     surface.addEventListener("keydown", (event) => this.key(event));
   }
@@ -67,13 +66,14 @@ export class SketchPen {
     if (!this.enabled || event.button !== 0) return;
     this.surface.setPointerCapture(event.pointerId);
     this.follow(event);
-    this.set();
+    if (event.pointerType !== "touch") this.set(); // a touch may yet turn into a scroll
   }
 
   /** @param {PointerEvent} event */
   release(event) {
     // A click without a drag leaves the shape open for a second click.
-    if (this.kind === "polygon" || !this.points.length) return;
+    const dragging = this.kind !== "polygon" && this.points.length;
+    if (!this.enabled || !(dragging || event.pointerType === "touch")) return;
     this.follow(event);
     this.set();
   }
