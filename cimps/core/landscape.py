@@ -12,8 +12,8 @@ from cimps.core.step import Array
 
 SMALLEST_STEP = 1e-7  # of a finite difference, as a share of the box's side
 ACCURACY = 1e-6  # a gain below this share of the value is not worth another step
-HOPELESS = 1e-3  # nor is one below this share of the way down to the rival
-SAME_BASIN = 0.03  # as a share of the box's side
+HOPELESS = 1e-2  # nor is one below this share of the way down to the rival
+SAME_BASIN = 0.05  # as a share of the box's side
 MAX_RETREATS = 12
 HUGE = 1e140  # stands in for an infinite g; its square is finite
 

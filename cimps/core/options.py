@@ -43,7 +43,7 @@ def resolve(n_variables: int, method: str = "cimps", **options: Any) -> Options:
     _refuse_unknown(options)
     given = {name: value for name, value in options.items() if value is not None}
     method = _choice("method", method, METHODS)
-    n_cheap, batch_size, n_contours = _sizes(n_variables, given)
+    n_cheap, batch_size, n_contours = _sizes(n_variables, method, given)
     max_nfev = _count(given, "max_nfev", max(5000, 4 * batch_size, 3 * n_variables**2))
     # MPS checks every cheap point: N / (feasible share) checks in each iteration.
     max_ncev = _count(given, "max_ncev", 2_500_000 if method == "mps" else max(20_000, 300 * batch_size))
@@ -62,12 +62,9 @@ def resolve(n_variables: int, method: str = "cimps", **options: Any) -> Options:
     )
 
 
-def _sizes(n: int, given: dict[str, Any]) -> tuple[int, int, int]:
+def _sizes(n: int, method: str, given: dict[str, Any]) -> tuple[int, int, int]:
     """N, m and the number of contours. A default gives way to the values that the user chose."""
-    # The paper takes about as many points in a batch as a quadratic has coefficients.
-    usual_batch = 5 if n <= 2 else min((n + 1) * (n + 2) // 2, 200)
-    if n in (3, 4):
-        usual_batch = 2 * n
+    usual_batch = n + 1 if method == "cimps-tr" else _usual_batch(n)
     batch_size = _count(given, "batch_size", min(usual_batch, _count(given, "n_cheap", usual_batch)))
     n_cheap = _count(
         given, "n_cheap", max(100, 50 * min(n, 20), 3 * batch_size, _count(given, "n_contours", 1))
@@ -84,6 +81,11 @@ def _sizes(n: int, given: dict[str, Any]) -> tuple[int, int, int]:
             "each contour needs a cheap point, so use fewer contours or raise N."
         )
     return n_cheap, batch_size, n_contours
+
+
+def _usual_batch(n: int) -> int:
+    """Near the paper's 5, 30 and 155 for 2, 6 and 16 variables: about the coefficients of a quadratic."""
+    return max(5, 2 * n) if n <= 4 else min((n + 1) * (n + 2) // 2, 200)
 
 
 def _refuse_unknown(options: dict[str, Any]) -> None:

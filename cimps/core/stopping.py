@@ -16,10 +16,9 @@ from cimps.core.sample import Sample
 from cimps.core.step import Array, LocalSearch
 
 EFFORT = 2.5  # a minimum must survive challenges that cost this many times its own search
-MIN_CHALLENGES, MAX_CHALLENGES = 2, 8
+MIN_CHALLENGES, MAX_CHALLENGES = 2, 12
 SIMPLE = 0.002  # the largest share of the variance that one quadratic may leave unexplained
-SPARE = 3  # with fewer degrees of freedom, even that can be luck, unless the quadratic is exact
-CANDIDATES = 0.75  # the share of the feasible points, best first, from which a challenge may start
+SPARE = 4  # with fewer degrees of freedom, even that can be luck, unless the quadratic is exact
 REAL_GAIN = 1e-4  # a minimum that is lower by less than this share is as good as the same
 
 
@@ -64,8 +63,8 @@ class Finisher:
         start = evaluator.nfev
         for count in range(1, MAX_CHALLENGES + 1):
             before = evaluator.nfev
-            elsewhere = fit_around(u, f, loneliest(u, f, self._visited))
-            challenger = local.challenge(evaluator, elsewhere, holder, self._rng)
+            farthest = int(cdist(u, self._visited).min(axis=1).argmax())  # the likeliest to be in a new basin
+            challenger = local.challenge(evaluator, fit_around(u, f, farthest), holder, self._rng)
             challenges.append(challenger)
             if challenger.fun < to_beat:
                 self._crown(challenger, evaluator.nfev - before)
@@ -92,10 +91,3 @@ def unexplained(u: Array, f: Array) -> tuple[float, int]:
     """The share of the variance that one quadratic through all points misses, and its degrees of freedom."""
     spare = len(f) - points_needed(u.shape[1]) + 1
     return (1 - fit(u, f, 0).r2) * (len(f) - 1) / spare, spare
-
-
-def loneliest(u: Array, f: Array, visited: Array) -> int:
-    """The good point farthest from every better point and every search: the likeliest to lie in a new basin."""
-    good = np.argsort(f, kind="stable")[: min(500, max(3, int(CANDIDATES * len(f))))]
-    to_better = np.where(np.tri(len(good), k=-1, dtype=bool), cdist(u[good], u[good]), np.inf).min(axis=1)
-    return int(good[np.minimum(to_better, cdist(u[good], visited).min(axis=1)).argmax()])
