@@ -80,6 +80,9 @@ def test_a_finger_draws_by_tapping(open_page, server):
     constraints(page).fill("")
     expect_share(page, 100)
     page.get_by_test_id("sketch").scroll_into_view_if_needed()
+    page.touchscreen.tap(*at(page, 2, 2))
+    press(page, "Undo")  # drops the unfinished disc
+    page.get_by_test_id("sketch").scroll_into_view_if_needed()
     page.touchscreen.tap(*at(page, 0, 0))
     page.touchscreen.tap(*at(page, 1.515, 0))
     expect_share(page, 80)

@@ -52,13 +52,13 @@ def _show_starts() -> None:
             uploads = st.session_state.get("editor_uploads", 0)
             key = f"editor_upload_{uploads}"
             st.file_uploader(
-                "A problem file (TOML)", key=key, max_upload_size=2, on_change=_upload, args=(key,)
+                "A problem file (TOML)", key=key, max_upload_size=1, on_change=_upload, args=(key,)
             )
     with st.container():
         if message := state.complaint("start"):
             st.error(markdown_text(message))
         if state.can_bring_back():
-            st.button("Bring back what was here before", type="tertiary", on_click=state.bring_back)
+            st.button("Bring back what was here before", on_click=state.bring_back)
 
 
 def _copy() -> None:

@@ -21,6 +21,7 @@ class Sketch {
       (kind, points) => this.send("shape", { kind, points }),
       (place) => this.showPlace(place),
     );
+    this.pen.onDraw = () => this.offerUndo();
     this.across = html("div", { class: "editor-across", "aria-hidden": "true" });
     this.up = html("div", { class: "editor-up", "aria-hidden": "true" });
     this.place = html("p", { class: "editor-place" });
@@ -52,6 +53,11 @@ class Sketch {
     this.hint.textContent = this.data.hints[kind];
   }
 
+  /** Undo first drops an unfinished shape, then the last finished one. */
+  offerUndo() {
+    this.undo.toggleAttribute("disabled", !this.data.canUndo && !this.pen.points.length);
+  }
+
   /** @param {number[] | null} place */
   showPlace(place) {
     const parts = (place ?? []).map((share, i) => {
@@ -64,7 +70,7 @@ class Sketch {
 
   /** @param {any} data */
   show(data) {
-    const first = !this.data;
+    const newAxes = JSON.stringify(data.axes) !== JSON.stringify(this.data?.axes);
     this.data = data;
     this.ground.replaceChildren(...landscape(data));
     this.across.replaceChildren(...axisLabels(data.axes[0], "left"));
@@ -75,10 +81,9 @@ class Sketch {
     this.surface.setAttribute("aria-describedby", data.canDraw ? "editor-hint editor-keys" : "");
     this.tools.hidden = !data.tools;
     for (const button of this.buttons) button.toggleAttribute("disabled", !data.canDraw);
-    this.undo.toggleAttribute("disabled", !data.canUndo);
     this.keys.textContent = data.hints.keys;
     this.complaint.textContent = data.complaint ?? "";
-    if (first) this.choose(this.pen.kind);
+    if (newAxes || !data.canDraw) this.choose(this.pen.kind);
     else this.pen.draw();
   }
 

@@ -27,6 +27,7 @@ export class SketchPen {
     this.layer = layer;
     this.onShape = onShape;
     this.onMove = onMove;
+    this.onDraw = () => {};
     this.kind = "disc";
     this.enabled = false;
     this.maxCorners = Infinity;
@@ -119,5 +120,6 @@ export class SketchPen {
     }
     if (this.byKeyboard) drawn.push(svg("path", { d: `M${at}m-9 0h18m-9 -9v18`, class: "editor-cursor" }));
     this.layer.replaceChildren(...drawn);
+    this.onDraw();
   }
 }
