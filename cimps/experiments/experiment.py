@@ -40,7 +40,7 @@ class Group:
     def settings(self) -> dict[str, Setting]:
         """The options that repeat its runs, with the main defaults spelt out."""
         given = {**self.problem.settings, **dict(self.solver.options)}
-        if self.solver.is_peer:
+        if self.solver.budget is not None:
             return dict(self.solver.options)
         free = sum(variable.low < variable.high for variable in self.problem.variables)
         options = resolve(free, self.solver.method, **given)

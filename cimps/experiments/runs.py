@@ -2,15 +2,18 @@
 
 import math
 import time
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from functools import cache, lru_cache
+from typing import Any
 
 from scipy.optimize import OptimizeResult
 from threadpoolctl import ThreadpoolController
 
-from cimps.core.api import METHODS
+from cimps.core.api import METHODS, minimize
 from cimps.core.step import End, Evaluation, Improvement
-from cimps.experiments.peers import Meter, drive_peer
+from cimps.experiments.meter import Meter, MeterStop
+from cimps.experiments.peers import drive_peer
 from cimps.problems import Problem
 
 Setting = int | float | str
@@ -20,7 +23,8 @@ Setting = int | float | str
 class Solver:
     """One of our methods, or a peer's key, with the options that differ from the problem's own.
 
-    A peer has one option, ``budget``.
+    The option ``budget``, a peer's only one, has the calls counted from outside and ends the run at the
+    known optimum or after so many. With an infinite budget, one of our methods stops by its own rule.
     """
 
     method: str
@@ -33,6 +37,10 @@ class Solver:
     @property
     def is_peer(self) -> bool:
         return self.method not in METHODS
+
+    @property
+    def budget(self) -> float | None:
+        return next((float(value) for name, value in self.options if name == "budget"), None)
 
 
 @dataclass(frozen=True)
@@ -59,6 +67,8 @@ class Run:
     picks: int = 0
     infeasible_picks: int = 0
     improvements: tuple[Improvement, ...] = ()
+    # Processor time outside the problem's functions, for runs with a budget.
+    own_seconds: float = field(default=math.nan, compare=False)
 
     @property
     def failed(self) -> bool:
@@ -91,7 +101,8 @@ def perform(trial: Trial, seconds: float = math.inf) -> Run:
     # One thread: rounding then is the same in every worker, and workers do not fight for cores.
     with blas().limit(limits=1):
         try:
-            return _race(trial) if trial.solver.is_peer else _follow(trial, seconds)
+            budget = trial.solver.budget
+            return _follow(trial, seconds) if budget is None else _race(trial, budget)
         except Exception as error:
             return lost(trial, f"{type(error).__name__}: {error}")
 
@@ -110,13 +121,18 @@ def _follow(trial: Trial, seconds: float) -> Run:
     return Run(trial.seed, nfev=step.nfev, ncev=step.ncev, message=out_of_time(seconds), cut_short=True)
 
 
-def _race(trial: Trial) -> Run:
-    """A peer restarts for ever, so the meter ends it: at the known optimum, or with the budget."""
-    meter = Meter(trial.problem, int(dict(trial.solver.options)["budget"]), stop_at_optimum=True)
-    drive_peer(trial.solver.method, meter, trial.seed)
-    if meter.x is None:
-        message = "No feasible point was found within the budget."
+def _race(trial: Trial, budget: float) -> Run:
+    """A run of which only the meter's record is believed. It ends at its best feasible point."""
+    meter = Meter(trial.problem, budget, stop_at_optimum=math.isfinite(budget))
+    start, message = time.thread_time(), ""
+    if trial.solver.is_peer:
+        drive_peer(trial.solver.method, meter, trial.seed)
     else:
+        message = _drive_ours(trial, meter)
+    own_seconds = time.thread_time() - start - meter.seconds
+    if meter.x is None:
+        message = message or "No feasible point was found within the budget."
+    elif not message:
         message = "Reached the optimum." if math.isfinite(meter.cost_to_optimum) else "Spent its budget."
     return Run(
         seed=trial.seed,
@@ -127,7 +143,20 @@ def _race(trial: Trial) -> Run:
         success=meter.x is not None,
         message=message,
         improvements=tuple(meter.improvements),
+        own_seconds=own_seconds,
     )
+
+
+def _drive_ours(trial: Trial, meter: Meter) -> str:
+    """Run one of our methods, and return its message if it stopped by itself."""
+    problem, method = trial.problem, trial.solver.method
+    # The problem's settings are the paper's, for its methods; the extension has one set of defaults.
+    options: dict[str, Any] = {} if method == "cimps-tr" else dict(problem.settings)
+    options |= {name: value for name, value in trial.solver.options if name != "budget"}
+    fun, constraints = meter.timed(meter.fun), meter.timed(meter.constraints) if problem.subject_to else ()
+    with suppress(MeterStop):
+        return minimize(fun, problem.bounds, constraints, method=method, rng=trial.seed, **options).message
+    return ""
 
 
 def _ended(trial: Trial, result: OptimizeResult, picks: int, infeasible: int) -> Run:

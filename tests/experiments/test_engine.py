@@ -12,7 +12,6 @@ import cimps
 from cimps.experiments import studies
 from cimps.experiments.engine import run_all
 from cimps.experiments.experiment import Experiment
-from cimps.experiments.peers import run_peer
 from cimps.experiments.runs import Solver, Trial, perform
 from cimps.problems import Problem, Variable, builtin
 
@@ -43,15 +42,6 @@ def test_a_run_is_the_librarys_run_with_that_seed(method):
     assert (run.fun, run.x, run.nfev, run.ncev) == (result.fun, tuple(result.x), result.nfev, result.ncev)
     assert (counted.nfev, counted.ncev) == (len(evaluated), len(checked))
     assert run.fun == pytest.approx(counted.fun, rel=1e-3)
-
-
-def test_a_peers_run_is_its_full_run_up_to_the_optimum():
-    problem = builtin("SC")
-    run = perform(Trial(problem, Solver.of("slsqp", budget=400), 2))
-    full = run_peer("slsqp", problem, 2, 400)
-    assert run.improvements == full.improvements[: len(run.improvements)]
-    assert run.fun == pytest.approx(-1.0316285, rel=1e-3)
-    assert run.nfev + run.ncev < 400
 
 
 def test_results_do_not_depend_on_the_workers(serial):

@@ -8,7 +8,7 @@ from typing import Any
 
 import cimps
 from cimps.experiments.experiment import Experiment, Group, Measure, Sample
-from cimps.experiments.peers import PEERS
+from cimps.experiments.peers import OPTIONAL_PEERS, PEERS
 from cimps.experiments.verdicts import CONFIDENCE, FEWEST_SEEDS, Verdict
 from cimps.views.palette import METHOD_COLOURS, VARIANT_COLOURS
 from cimps.views.text import count, number
@@ -76,7 +76,7 @@ class Report:
 def colour(group: Group, place: int = 0) -> str:
     """A method's own colour, unless the group is a variant of it or another library's."""
     if group.solver.is_peer:
-        return VARIANT_COLOURS[list(PEERS).index(group.solver.method)]
+        return VARIANT_COLOURS[[*PEERS, *OPTIONAL_PEERS].index(group.solver.method)]
     variant = group.level is None and "penalty" in dict(group.solver.options)
     return VARIANT_COLOURS[place % len(VARIANT_COLOURS)] if variant else METHOD_COLOURS[group.solver.method]
 

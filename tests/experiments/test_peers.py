@@ -1,0 +1,140 @@
+import importlib.util
+import math
+import statistics
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from cimps.experiments import peers
+from cimps.experiments.meter import Meter, MeterStop
+from cimps.experiments.runs import Solver, Trial, perform
+from cimps.problems import Problem, builtin
+from cimps.problems.problem import Optimum, Variable
+
+# The point of the disc nearest to (3, 4) is (0.6, 0.8), at a distance of 4.
+DISC = Problem(
+    "(x - 3)^2 + (y - 4)^2",
+    (Variable("x", -2, 1), Variable("y", -1, 5)),
+    ("x^2 + y^2 <= 1",),
+    optimum=Optimum(16, (0.6, 0.8)),
+)
+
+
+@pytest.fixture
+def calls(monkeypatch):
+    """Every call that reaches DISC's formulas, in order, whoever makes it."""
+    log = []
+    for owner, name, kind in ((Problem, "fun", "f"), (type(DISC.constraints[0]), "__call__", "g")):
+        real = getattr(owner, name)
+
+        def spy(self, x, real=real, kind=kind):
+            log.append((kind, tuple(x)))
+            return real(self, x)
+
+        monkeypatch.setattr(owner, name, spy)
+    return log
+
+
+def first_hit(calls):
+    for spent, (_, (x, y)) in enumerate(calls, 1):
+        both = {("f", (x, y)), ("g", (x, y))} <= set(calls[:spent])
+        if both and x * x + y * y - 1 <= 1e-6 and abs((x - 3) ** 2 + (y - 4) ** 2 - 16) <= 0.016:
+            return spent
+    return math.inf
+
+
+@pytest.mark.parametrize("method", ["cobyqa", "cobyla", "slsqp", "de", "cimps-tr", "cimps", "mps"])
+def test_a_run_ends_at_the_first_feasible_point_near_the_optimum(calls, method):
+    run = perform(Trial(DISC, Solver.of(method, budget=20_000), 1))
+    assert run.nfev + run.ncev == len(set(calls)) == len(calls) == first_hit(calls)
+    assert run.nfev == sum(kind == "f" for kind, _ in calls)
+    assert all(-2 <= x <= 1 and -1 <= y <= 5 for _, (x, y) in calls)
+    assert run.improvements[-1].nfev + run.improvements[-1].ncev == len(calls)
+
+
+def test_left_alone_our_method_makes_the_run_of_minimize_with_its_defaults():
+    problem = builtin("SC")
+    result = replace(problem, settings=type(problem.settings)()).solve("cimps-tr", 3)
+    run = perform(Trial(problem, Solver.of("cimps-tr", budget=math.inf), 3))
+    assert (run.nfev, run.ncev, run.message) == (result.nfev, result.ncev, result.message)
+    assert run.fun == pytest.approx(result.fun, rel=1e-6)
+
+
+@pytest.mark.parametrize("key", [*peers.PEERS, *peers.OPTIONAL_PEERS])
+def test_a_peer_spends_its_budget_exactly_and_repeats_with_its_seed(calls, key):
+    logs = []
+    for seed in (1, 1, 2):
+        peers.drive_peer(key, Meter(DISC, 31), seed)
+        logs.append(calls.copy())
+        calls.clear()
+    assert [len(set(log)) for log in logs] == [31, 31, 31]
+    assert logs[0] == logs[1] != logs[2]
+    assert logs[0][0][1] != (-0.5, 2), "it starts at the centre of the box"
+
+
+def test_optuna_is_told_the_constraints(calls):
+    """Without them it would gather in the corner (1, 4), where x² + y² is 17."""
+    peers.drive_peer("optuna", Meter(DISC, 120), 1)
+    assert statistics.median(x * x + y * y for _, (x, y) in calls[-40:]) < 4
+
+
+def test_a_local_solver_restarts_until_it_finds_the_deeper_minimum():
+    wells = Problem("(x^2 - 1)^2 + x / 4", (Variable("x", -1.2, 3),))
+    for seed in range(3):
+        meter = Meter(wells, 600)
+        assert peers.drive_peer("slsqp", meter, seed) > 5
+        assert (meter.x[0], len(meter.margins)) == (pytest.approx(-1.03, abs=0.01), 0)
+
+
+@pytest.mark.parametrize("key", peers.PEERS)
+def test_a_peer_survives_undefined_values_and_fixed_variables(key):
+    problem = Problem("sqrt(x) + y", (Variable("x", -1, 1), Variable("y", 2, 2)), ("ln(x) <= 0",))
+    run = perform(Trial(problem, Solver.of(key, budget=120), 1))
+    assert not run.failed
+    assert (run.x[1], run.fun) == (2, pytest.approx(math.sqrt(run.x[0]) + 2))
+
+
+@pytest.mark.parametrize(
+    ("name", "key", "usual"), [("QF", "cobyqa", 12), ("SC", "cobyqa", 34), ("vessel", "cobyla", 72)]
+)
+def test_the_peers_are_as_strong_as_in_an_independent_set_up(name, key, usual):
+    runs = [perform(Trial(builtin(name), Solver.of(key, budget=2 * usual), seed)) for seed in range(1, 12)]
+    assert statistics.median(run.nfev + run.ncev for run in runs) <= 1.4 * usual
+
+
+def test_a_missing_optional_peer_says_how_to_get_it(monkeypatch):
+    monkeypatch.setattr(importlib.util, "find_spec", lambda _: None)
+    with pytest.raises(ValueError, match="optuna is not installed: pip install"):
+        peers.drive_peer("optuna", Meter(DISC, 10), 1)
+
+
+POINTS = [(0.6, 0.8), (0.6001, 0.8), (0.6, 0.7995), (0.6, 0.79), (0.0, 0.0), (1.0, 4.0)]
+
+
+@given(st.lists(st.tuples(st.sampled_from("fg"), st.sampled_from(POINTS))), st.integers(1, 12))
+def test_the_meter_counts_distinct_calls_in_any_order(asked, budget):
+    meter, distinct = Meter(DISC, budget), list(dict.fromkeys(asked))
+    try:
+        for kind, x in asked:
+            (meter.fun if kind == "f" else meter.constraints)(np.array(x))
+    except MeterStop:
+        assert len(distinct) > budget
+    assert meter.cost == min(len(distinct), budget)
+    assert meter.cost_to_optimum == first_hit(distinct[:budget])
+
+
+def test_own_time_leaves_out_the_problems_functions(monkeypatch):
+    clock, real = [0.0], Problem.fun
+
+    def slow(self, x):
+        clock[0] += 1
+        return real(self, x)
+
+    monkeypatch.setattr("time.thread_time", lambda: clock[0])
+    monkeypatch.setattr(Problem, "fun", slow)
+    for method in ("cobyqa", "cimps-tr"):
+        run = perform(Trial(DISC, Solver.of(method, budget=20), 1))
+        assert (run.nfev > 0, run.own_seconds) == (True, 0)
