@@ -8,13 +8,13 @@ from contextlib import closing, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from cimps.cli.output import check_writable, print_text
+
 if TYPE_CHECKING:
     from cimps.experiments.runs import Run, Trial
 
 MAX_RUNS = 10_000
 MAX_WORKERS = 256
-
-_PLAIN = str.maketrans({"−": "-", "–": "-", "×": "x", "÷": "/", "∞": "inf"})
 
 
 def add_options(parser: argparse.ArgumentParser, json_help: str, files_help: str) -> None:
@@ -36,13 +36,7 @@ def check(args: argparse.Namespace, suffixes: Iterable[str]) -> None:
     for path in args.save:
         if suffix(path) not in suffixes:
             raise ValueError(f"--save {path}: the name must end in .{', .'.join(suffixes)}")
-        existed = path.exists()
-        try:
-            path.open("a").close()
-        except OSError as error:
-            raise ValueError(f"--save {path}: cannot write there ({error.strerror})") from None
-        if not existed:
-            path.unlink()
+        check_writable(path, "--save")
 
 
 def suffix(path: Path) -> str:
@@ -93,12 +87,7 @@ def width() -> int:
 def deliver(printed: Callable[[], str], paths: Sequence[Path], render: Callable[[str], str]) -> None:
     """Print the report and write the files, each rendered for its suffix."""
     try:
-        text = printed()
-        try:
-            text.encode(sys.stdout.encoding or "utf-8")
-        except UnicodeEncodeError:  # an old console, or a pipe on Windows
-            text = text.translate(_PLAIN).encode("ascii", "replace").decode()
-        print(text, end="")
+        print_text(printed(), end="")
     finally:  # a closed pipe must not lose the files, nor a full disk the printed tables
         for path in paths:
             path.write_text(render(suffix(path)), encoding="utf-8")

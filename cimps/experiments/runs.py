@@ -5,14 +5,13 @@ import time
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache, lru_cache
-from typing import Any
 
 from scipy.optimize import OptimizeResult
 from threadpoolctl import ThreadpoolController
 
 from cimps.core.api import METHODS, minimize
 from cimps.core.step import End, Evaluation, Improvement
-from cimps.experiments.meter import Meter, MeterStop
+from cimps.experiments.meter import FEASIBLE, Meter, MeterStop
 from cimps.experiments.peers import drive_peer
 from cimps.problems import Problem
 
@@ -122,41 +121,46 @@ def _follow(trial: Trial, seconds: float) -> Run:
 
 
 def _race(trial: Trial, budget: float) -> Run:
-    """A run of which only the meter's record is believed. It ends at its best feasible point."""
+    """A run whose counts and values are the meter's, not the solver's."""
     meter = Meter(trial.problem, budget, stop_at_optimum=math.isfinite(budget))
-    start, message = time.thread_time(), ""
+    start, result = time.thread_time(), None
     if trial.solver.is_peer:
         drive_peer(trial.solver.method, meter, trial.seed)
     else:
-        message = _drive_ours(trial, meter)
+        result = _drive_ours(trial, meter)
     own_seconds = time.thread_time() - start - meter.seconds
-    if meter.x is None:
-        message = message or "No feasible point was found within the budget."
-    elif not message:
-        message = "Reached the optimum." if math.isfinite(meter.cost_to_optimum) else "Spent its budget."
+    if result is not None:  # it stopped by itself, and is judged by the point that it names
+        x, message = result.x, result.message
+    elif meter.x is None:
+        x, message = None, "No feasible point was found within the budget."
+    else:
+        x, message = (
+            meter.x,
+            "Reached the optimum." if meter.cost_to_optimum < math.inf else "Spent its budget.",
+        )
+    found = x is not None and meter.violation(x) <= FEASIBLE
     return Run(
         seed=trial.seed,
-        fun=None if meter.x is None else float(meter.improvements[-1].fun),
-        x=None if meter.x is None else tuple(map(float, meter.x)),
+        fun=float(meter.values[x.tobytes()]) if found else None,
+        x=tuple(map(float, x)) if found else None,
         nfev=len(meter.values),
         ncev=len(meter.margins),
-        success=meter.x is not None,
+        success=found,
         message=message,
         improvements=tuple(meter.improvements),
         own_seconds=own_seconds,
     )
 
 
-def _drive_ours(trial: Trial, meter: Meter) -> str:
-    """Run one of our methods, and return its message if it stopped by itself."""
+def _drive_ours(trial: Trial, meter: Meter) -> OptimizeResult | None:
+    """Run one of our methods; None if the meter stopped it."""
     problem, method = trial.problem, trial.solver.method
-    # The problem's settings are the paper's, for its methods; the extension has one set of defaults.
-    options: dict[str, Any] = {} if method == "cimps-tr" else dict(problem.settings)
-    options |= {name: value for name, value in trial.solver.options if name != "budget"}
+    given = {name: value for name, value in trial.solver.options if name != "budget"}
+    options = problem.options(method, **given)
     fun, constraints = meter.timed(meter.fun), meter.timed(meter.constraints) if problem.subject_to else ()
     with suppress(MeterStop):
-        return minimize(fun, problem.bounds, constraints, method=method, rng=trial.seed, **options).message
-    return ""
+        return minimize(fun, problem.bounds, constraints, rng=trial.seed, **options)
+    return None
 
 
 def _ended(trial: Trial, result: OptimizeResult, picks: int, infeasible: int) -> Run:

@@ -20,7 +20,7 @@ from cimps.views.experiments.report import colour
 from cimps.views.palette import METHOD_NAMES
 
 NAMES = METHOD_NAMES | PEERS | OPTIONAL_PEERS
-AXIS = "calls ÷ (variables + 1)"
+AXIS = "calls / (variables + 1)"
 _MARKS = {
     OURS: "#",
     "cimps": "c",
@@ -31,7 +31,7 @@ _MARKS = {
     "de": "d",
     "optuna": "o",
 }
-_DASHES = ("dash", "dot", "dashdot", "longdash")
+_DASHES = ("12px,3px", "solid", "6px,3px", "2px,2px", "8px,2px,2px,2px")
 _FIRST = 1  # the axis starts here
 _ROWS, _COLUMNS = 11, 60
 
@@ -113,7 +113,7 @@ def figure(curves: Sequence[Profile], horizon: int) -> dict[str, Any]:
         )
     x_axis = {"type": "log", "tickvals": _ticks(horizon)} | charts.titled(AXIS)
     y_axis = {"tickformat": ".0%", "range": [-0.02, 1.02]} | charts.titled("runs that reached the optimum")
-    legend = {"x": 0.01, "y": 0.99, "itemwidth": 50}
+    legend = {"orientation": "h", "y": 1.01, "yanchor": "bottom"}
     font = {"family": "system-ui, sans-serif", "size": 14}
     return charts.chart("", traces, x_axis, y_axis, showlegend=True, legend=legend, font=font).figure
 
@@ -151,7 +151,7 @@ def as_page(above: str, panels: Mapping[str, Sequence[Profile]], below: str, hor
             config={"displayModeBar": False, "responsive": True},
             include_plotlyjs=index == 0,
             full_html=False,
-            default_height="420px",
+            default_height="460px",
             validate=False,
             div_id=f"profile-{index}",
         )

@@ -37,7 +37,8 @@ def test_a_run_is_the_librarys_run_with_that_seed(method):
         return problem.constraints[0](x)
 
     result = problem.solve(method=method, rng=7)
-    counted = cimps.minimize(fun, problem.bounds, constraints, method=method, rng=7, **problem.settings)
+    settings = {} if method == "cimps-tr" else problem.settings
+    counted = cimps.minimize(fun, problem.bounds, constraints, method=method, rng=7, **settings)
     run = perform(Trial(problem, Solver.of(method), 7))
     assert (run.fun, run.x, run.nfev, run.ncev) == (result.fun, tuple(result.x), result.nfev, result.ncev)
     assert (counted.nfev, counted.ncev) == (len(evaluated), len(checked))

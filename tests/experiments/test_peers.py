@@ -1,13 +1,14 @@
 import importlib.util
 import math
 import statistics
-from dataclasses import replace
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.optimize import OptimizeResult
 
+import cimps
 from cimps.experiments import peers
 from cimps.experiments.meter import Meter, MeterStop
 from cimps.experiments.runs import Solver, Trial, perform
@@ -57,10 +58,22 @@ def test_a_run_ends_at_the_first_feasible_point_near_the_optimum(calls, method):
 
 def test_left_alone_our_method_makes_the_run_of_minimize_with_its_defaults():
     problem = builtin("SC")
-    result = replace(problem, settings=type(problem.settings)()).solve("cimps-tr", 3)
+    result = cimps.minimize(problem.fun, problem.bounds, problem.constraints, method="cimps-tr", rng=3)
     run = perform(Trial(problem, Solver.of("cimps-tr", budget=math.inf), 3))
     assert (run.nfev, run.ncev, run.message) == (result.nfev, result.ncev, result.message)
-    assert run.fun == pytest.approx(result.fun, rel=1e-6)
+    assert (run.fun, run.x) == (result.fun, tuple(result.x))
+
+
+@pytest.mark.parametrize(("named", "fun"), [((0.0, 0.0), 25), ((1.0, 4.0), None)])
+def test_a_method_that_stops_by_itself_is_judged_by_the_point_it_names(monkeypatch, named, fun):
+    def boast(f, _, g, **options):
+        for x in map(np.array, [(0.6, 0.8), named]):
+            f(x), g(x)
+        return OptimizeResult(x=np.array(named), fun=16, nfev=1, message="Done.")
+
+    monkeypatch.setattr("cimps.experiments.runs.minimize", boast)
+    run = perform(Trial(DISC, Solver.of("cimps-tr", budget=math.inf), 1))
+    assert (run.fun, run.nfev, run.ncev, run.cut_short) == (fun, 2, 2, False)
 
 
 @pytest.mark.parametrize("key", [*peers.PEERS, *peers.OPTIONAL_PEERS])

@@ -3,7 +3,7 @@
 import json
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -55,7 +55,7 @@ def one_line(row: Row) -> str:
     return f"{row.name}, median calls: CiMPS-TR {_cost(row.ours)}{theirs}"
 
 
-def _among(rows: Sequence[Row], sets: dict[str, tuple[str, ...]]) -> dict[str, list[Row]]:
+def _among(rows: Sequence[Row], sets: Mapping[str, Sequence[str]]) -> dict[str, list[Row]]:
     """The finished problems of each set. A set that would repeat another, or be empty, is left out."""
     found: dict[str, list[Row]] = {}
     for title, names in sets.items():
@@ -79,7 +79,7 @@ def _cost(score: Score) -> str:
 
 
 def _times(ratio: float) -> str:
-    return NONE if math.isnan(ratio) else "∞" if ratio == math.inf else f"{ratio:.2f}"
+    return NONE if math.isnan(ratio) else "inf" if ratio == math.inf else f"{ratio:.2f}"
 
 
 def _ratio(row: Row) -> str:
@@ -96,7 +96,7 @@ def _details(plan: Plan, rows: Sequence[Row]) -> list[Block]:
         tuple((r.name, half, str(r.n), *map(_cost, r.scores.values()), _ratio(r)) for half, r in listed),
         "Evaluations plus constraint checks until the first feasible point within 0.1% of the optimum: the "
         "median over the seeds, counted from outside the solvers. Ratio: CiMPS-TR, our extension, over the "
-        "best peer. Peers restart from random points. > N: most runs were cut off at N calls, which is never "
+        "best peer. DE is differential evolution. > N: most runs were cut off at N calls, which is never "
         "below the best peer's median.",
         keys=2,
     )
