@@ -77,12 +77,12 @@ def _ratio_of_medians(ours: Array, theirs: Array, axis: int = -1) -> Array:
 @lru_cache(maxsize=1024)
 def _bootstrap(*columns: tuple[float, ...]) -> tuple[float, float, float]:
     """The mean of one column, or the ratio of two columns' medians, and its interval."""
-    from scipy import stats  # slow to import, and workers never need it
-
     data = [np.minimum(column, _ENDLESS) for column in columns]
     statistic: Callable[..., Any] = np.mean if len(data) == 1 else _ratio_of_medians
     figures = [float(statistic(*data))] * 3
     if len(data[0]) >= FEWEST_SEEDS:
+        from scipy import stats  # slow to import, and neither workers nor the first answers need it
+
         # Counts tie often, which leaves the default method (BCa) undefined.
         with np.errstate(invalid="ignore"):
             figures[1:] = stats.bootstrap(

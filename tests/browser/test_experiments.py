@@ -5,6 +5,7 @@ from pathlib import Path
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
+from cimps.cli import main
 from cimps.problems import builtin
 
 SLOW = 180_000  # the workers yield to everything else on the machine
@@ -66,3 +67,12 @@ def test_a_phone_needs_no_sideways_scrolling(open_page, server):
     expect(page.get_by_test_id("charts")).to_have_attribute("data-charts", "3", timeout=SLOW)
     assert page.get_by_test_id("stMain").evaluate("main => main.scrollWidth") <= 390
     assert page.locator(".cimps-charts .main-svg").first.bounding_box()["width"] > 330
+    assert page.locator("table.prose").bounding_box()["width"] <= 390
+
+
+def test_the_benchmarks_page_draws_its_profiles_with_no_network(page, tmp_path):
+    path = tmp_path / "profiles.html"
+    main(["benchmark", "--problems=QF,wall", "--solvers=slsqp", "--runs=1", "--workers=1", f"--save={path}"])
+    page.goto(path.as_uri())
+    expect(page.locator(".scatterlayer .trace")).to_have_count(4)
+    expect(page.locator(".legendtext").first).to_have_text("CiMPS-TR (our extension)")

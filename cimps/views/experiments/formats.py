@@ -126,7 +126,8 @@ def as_html(blocks: Iterable[Block]) -> str:
         rows = "".join(_html_row(block, index) for index in range(len(block.rows)))
         parts.append(
             f'<div class="scroll" tabindex="0" role="region" aria-label="{escape(block.title)}">'
-            f"<table><thead>{_html_header(block)}</thead><tbody>{rows}</tbody></table></div>"
+            f'<table class="{"prose" if block.prose else "numbers"}">'
+            f"<thead>{_html_header(block)}</thead><tbody>{rows}</tbody></table></div>"
             f'<p class="note">{escape(block.note)}</p>'
         )
     return f'<div class="cimps-details">{"".join(parts)}</div>'

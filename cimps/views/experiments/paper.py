@@ -51,7 +51,7 @@ def report(samples: Sequence[Sample]) -> Report:
     for table, keys in published.RESULT_TABLES.items():
         if chosen := [match for match in ours if match.key in keys]:
             details.append(_results(table, chosen))
-    details += [_designs(match) for match in ours if match.key in published.DESIGN_TABLES]
+            details += [_designs(match) for match in chosen if match.key in published.DESIGN_TABLES]
     return Report(
         _answer(ours),
         tuple(_forest(ours, measure) for measure in Measure),

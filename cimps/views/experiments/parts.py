@@ -57,9 +57,10 @@ def _answer(mps: Sample, unchecked: Sample, full: Sample) -> str:
     checks = [sample.median(Measure.NCEV) for sample in (mps, unchecked, full)]
     if not all(map(math.isfinite, checks)):
         return "Too few runs have finished to tell the changes apart."
+    verb = "leaves them at" if checks[1] == checks[2] else "takes them to"
     first = (
         f"Leaving the cheap points unchecked takes the median checks from {tally(checks[0])} to "
-        f"{tally(checks[1])}; adding the penalty takes them to {tally(checks[2])}."
+        f"{tally(checks[1])}; adding the penalty {verb} {tally(checks[2])}."
     )
     shares = [sample.infeasible_share for sample in (unchecked, full)]
     if not all(map(math.isfinite, shares)):

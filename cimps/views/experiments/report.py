@@ -115,7 +115,7 @@ def verdict_text(verdict: Verdict) -> str:
     def show(value: float) -> str:
         if verdict.measure is Measure.FUN:
             return f"{value:+.0%}".replace("-", "−") if value else "0%"
-        return f"{value:#.2g}" if value < 1 else f"{value:,.2f}" if math.isfinite(value) else "∞"
+        return f"{value:#.2g}" if value < 0.1 else f"{value:,.2f}" if math.isfinite(value) else "∞"
 
     if math.isnan(verdict.estimate):
         return f"{verdict.outcome}: nothing to compare"
@@ -164,7 +164,7 @@ def summary_table(samples: Sequence[Sample], level_name: str = "") -> Table:
     )
     word = "Minimum" if samples[0].group.problem.sign > 0 else "Maximum"
     header = (*keys, *(name.replace("Minimum", word) for name in STATISTICS))
-    return Table("All runs", header, rows, STATISTICS_NOTE.format(goal=goal(samples[0])), keys=len(keys))
+    return Table("Over all runs", header, rows, STATISTICS_NOTE.format(goal=goal(samples[0])), keys=len(keys))
 
 
 def level_text(level: object) -> str:

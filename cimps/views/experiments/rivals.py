@@ -52,7 +52,8 @@ def report(samples: Sequence[Sample], budget: int) -> Report:
             charts.strips(table.title, samples, costs, charts.log_axis(np.concatenate(costs)), wide=True),
         ),
         charts.legend(samples),
-        "Each dot is a run that got there within the budget. Click one of ours to watch it in the player.",
+        "Dotted curves are SciPy's. In the second chart each dot is a run that got there within the budget: "
+        "click one of ours to watch it in the player.",
         (table, *troubles(samples)),
     )
 
@@ -84,6 +85,8 @@ def _profile(samples: Sequence[Sample], costs: Sequence[Array], budget: int) -> 
         hits = np.sort(column[column < math.inf])
         shares = (np.arange(len(hits) + 1) / max(1, len(column))).tolist()
         dash = "dot" if sample.group.solver.is_peer else "solid"
+        middle = (len(hits) + 1) // 2  # one mark a curve, to match it with the legend
+        sizes = [12 * (index == middle) for index in range(len(hits) + 2)]
         traces.append(
             {
                 "type": "scatter",
@@ -91,7 +94,7 @@ def _profile(samples: Sequence[Sample], costs: Sequence[Array], budget: int) -> 
                 "x": [start, *hits.tolist(), budget],
                 "y": [*shares, shares[-1]],
                 "line": {"color": colour(sample.group, place), "width": 2.5, "shape": "hv", "dash": dash},
-                "marker": charts.marker(sample, place, size=9, maxdisplayed=3),
+                "marker": charts.marker(sample, place, size=sizes, opacity=1, line={"width": 0}),
                 "hovertemplate": f"{sample.group.label}: %{{y:.0%}} after %{{x:,.0f}} calls<extra></extra>",
             }
         )

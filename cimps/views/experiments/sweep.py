@@ -114,7 +114,7 @@ def _line(side: Sequence[Sample], place: int, x: Array, y: Sequence[float], styl
         "x": x.tolist(),
         "y": charts.finite(y),
         "line": {"color": colour(side[0].group), "width": 2.5, "dash": "solid" if place else "dash"},
-        "marker": charts.marker(side[0], place, size=9),
+        "marker": charts.marker(side[0], place, size=9 if place else 15),  # MPS shows from under CiMPS
         "hovertemplate": f"{side[0].group.label}: %{{y:{style}}}<extra></extra>",
     }
 

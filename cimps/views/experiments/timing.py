@@ -29,7 +29,9 @@ UNITS = {"ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0, "days": 86400.0}
 
 
 def unit_for(seconds: float) -> str:
-    return next((name for name, size in reversed(UNITS.items()) if seconds >= 2 * size), "ms")
+    return next(
+        (name for name, size in reversed(UNITS.items()) if seconds >= 2 * size or seconds == size), "ms"
+    )
 
 
 def duration(seconds: float) -> str:
@@ -88,8 +90,8 @@ def _turning_point(samples: Sequence[Sample], mps: Bill, cimps: Bill) -> str:
     if ratio is None:
         winner = "CiMPS" if cimps.total(1, 1) < mps.total(1, 1) else "MPS"
         return f"The winner never changes, as {winner} needs no more of either call{doubt}."
-    winner = "MPS" if mps.nfev < cimps.nfev else "CiMPS"
-    return f"{winner} wins only when an evaluation takes over {number(1 / ratio, 3)} times a check{doubt}."
+    winner, times = "MPS" if mps.nfev < cimps.nfev else "CiMPS", number(1 / ratio, 3)
+    return f"{winner} wins only when an evaluation takes over {times} times as long as a check{doubt}."
 
 
 def _warning(samples: Sequence[Sample]) -> str:
@@ -146,7 +148,7 @@ def _ratio_curve(mps: Bill, cimps: Bill, chosen: float) -> Chart:
         | {"mode": "markers", "x": [chosen], "y": [speed(chosen)], "marker": {"color": hue, "size": 13}},
     ]
     arrow = {"y": 0, "arrowcolor": charts.GREY, "ax": 0, "ay": -50}
-    notes = [arrow | {"x": math.log10(turn), "text": f"tie at {number(turn, 2)}"}] if turn else []
+    notes = [arrow | {"x": math.log10(turn), "text": f"tie at 1 ÷ {number(1 / turn, 3)}"}] if turn else []
     return charts.chart(
         "MPS's time ÷ CiMPS's",
         traces,
