@@ -1,4 +1,4 @@
-"""The linear spline of Eq. 1, f̂(x) = Σ αᵢ‖x − xᵢ‖, with a factorization that grows point by point.
+"""The linear spline of Eq. 1, f̂(x) = Σ αᵢ‖x − xᵢ‖, with a factorization that grows with the points.
 
 The matrix of distances has a zero diagonal, so it has no Cholesky factor. But with dᵢ = ‖xᵢ − x₀‖, the
 matrix Kᵢⱼ = dᵢ + dⱼ − ‖xᵢ − xⱼ‖ (i, j ≥ 1) is positive definite. Subtracting the condition at x₀ from the
@@ -12,9 +12,9 @@ A new point adds one row to the factor of K. That and each fit cost O(k²) for k
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg.blas import dtpsv
 from scipy.spatial.distance import cdist
 
+from cimps.core.cholesky import PANEL, GrowingCholesky
 from cimps.core.step import Array
 
 # A pivot is about twice the distance to the nearest earlier point; a closer point only adds rounding noise.
@@ -50,18 +50,14 @@ class SplineFactor:
         self._kept: list[int] = []  # which of them are centres
         self._centers = np.empty((0, 0))
         self._d = np.empty(0)
-        self._factor = np.empty(0)  # the rows of the lower triangle, one after another
+        self._factor = GrowingCholesky()
 
     def add(self, u: Array) -> None:
         """Add points, one a row."""
-        for point in u:
-            if not self._kept or self._extend_factor(point):
-                size = len(self._kept)
-                if size == len(self._centers):
-                    self._centers = np.resize(self._centers, (2 * size + 16, len(point)))
-                self._centers[size] = point
-                self._kept.append(self._count)
-            self._count += 1
+        if len(u) and not self._kept:
+            self._centers, self._kept, self._count, u = u[:1].copy(), [0], 1, u[1:]
+        for first in range(0, len(u), PANEL):
+            self._extend(u[first : first + PANEL])
 
     def fit(self, values: Array) -> Spline:
         """The spline through one value for each point added.
@@ -75,27 +71,20 @@ class SplineFactor:
         centers = self._centers[: len(v)]
         if len(v) == 1:
             return Spline(centers, np.zeros(1), offset, scale)
-        for_d, for_v = self._solve(self._d), self._solve(v[1:] - v[0])
+        for_d, for_v = self._factor.solve(np.column_stack([self._d, v[1:] - v[0]])).T
         s = (v[0] + self._d @ for_v) / (self._d @ for_d)
         alpha = s * for_d - for_v
         return Spline(centers, np.concatenate([[s - alpha.sum()], alpha]), offset, scale)
 
-    def _extend_factor(self, point: Array) -> bool:
-        k = len(self._d)
-        distances = cdist(point[None], self._centers[: k + 1])[0]
-        row = dtpsv(k, self._factor, distances[0] + self._d - distances[1:], trans=1) if k else np.empty(0)
-        pivot = 2 * distances[0] - row @ row
-        if pivot < SMALLEST_PIVOT:
-            return False
-        start = k * (k + 1) // 2
-        end = start + k + 1
-        if end > len(self._factor):
-            self._factor = np.concatenate([self._factor, np.empty(end // 4 + k + 256)])
-        self._factor[start : end - 1] = row
-        self._factor[end - 1] = np.sqrt(pivot)
-        self._d = np.append(self._d, distances[0])
-        return True
-
-    def _solve(self, right: Array) -> Array:
-        k = len(right)
-        return dtpsv(k, self._factor, dtpsv(k, self._factor, right, trans=1))
+    def _extend(self, u: Array) -> None:
+        size = len(self._kept)
+        distances = cdist(self._centers[:size], u)
+        d = distances[0]
+        cross, own = self._d[:, None] + d - distances[1:], d[:, None] + d - cdist(u, u)
+        taken = self._factor.extend(cross, own, SMALLEST_PIVOT)
+        if size + len(taken) > len(self._centers):
+            self._centers = np.resize(self._centers, (2 * (size + len(taken)), u.shape[1]))
+        self._centers[size : size + len(taken)] = u[taken]
+        self._d = np.concatenate([self._d, d[taken]])
+        self._kept += [self._count + row for row in taken]
+        self._count += len(u)
