@@ -8,6 +8,7 @@ import json
 import os
 import sys
 import time
+from codecs import BOM_UTF8
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -43,7 +44,8 @@ class Checkpoint:
             "constrained": bool(caller.constraints),
             **{name: getattr(options, name) for name in ("method", *SETTINGS)},
         }
-        constraints = [(each.function, each.limits) for each in caller.constraints]
+        # One print for each constraint, so that their number and order count.
+        constraints = " ".join(fingerprint((each.function, each.limits)) for each in caller.constraints)
         self._prints = {"f": fingerprint(caller.fun), "g": fingerprint(constraints)}
         self._known_prints: set[tuple[str, str]] = set()  # of functions that gave the recorded values
         self._values: dict[str, dict[bytes, Array]] = {"f": {}, "g": {}}
@@ -87,11 +89,11 @@ class Checkpoint:
 
     def _read(self, any_seed: bool) -> None:
         with self._path.open("rb") as file:
-            opening = file.read(len(_OPENING))
-            if not _OPENING.startswith(opening):
+            opening = file.read(len(_OPENING) + len(BOM_UTF8)).removeprefix(BOM_UTF8)
+            if not _OPENING.startswith(opening[: len(_OPENING)]):
                 raise self._refusal("is not a checkpoint")
             file.seek(0)
-            for number, record in enumerate(self._records(file), start=1):
+            for number, record in self._records(file):
                 if number == 1:
                     self._read_header(record, any_seed)
                 try:
@@ -99,10 +101,12 @@ class Checkpoint:
                 except (KeyError, TypeError, ValueError, AttributeError, OverflowError):
                     raise self._refusal(f"is damaged in line {number}") from None
 
-    def _records(self, file: BinaryIO) -> Iterator[Any]:
-        """The whole lines. A last line that a kill has torn is passed over."""
+    def _records(self, file: BinaryIO) -> Iterator[tuple[int, Any]]:
+        """The whole lines, with their numbers. A last line that a kill has torn is passed over."""
         for number, line in enumerate(file, start=1):
             self._size += len(line)
+            if line.isspace():
+                continue
             try:
                 record = json.loads(line)
             except (ValueError, RecursionError):
@@ -110,7 +114,7 @@ class Checkpoint:
                     return
                 raise self._refusal(f"is damaged in line {number}") from None
             self._intact = self._size
-            yield record
+            yield number, record
 
     def _read_header(self, header: dict[str, Any], any_seed: bool) -> None:
         if header.get("version") != VERSION:
@@ -166,8 +170,8 @@ class Checkpoint:
         if now.shape != recorded[key].shape or not np.allclose(now, recorded[key], 1e-13, 0, equal_nan=True):
             name = "the objective" if kind == "f" else "the constraints"
             raise self._refusal(
-                f"belongs to another problem: at x = {x.tolist()} it has {recorded[key].tolist()} for {name}, "
-                f"and this call gives {now.tolist()}"
+                f"belongs to another problem: at x = {x.tolist()} it has {recorded[key].tolist()} "
+                f"for {name}, and this call gives {now.tolist()}"
             )
 
     def _write(self, records: list[dict[str, Any]]) -> None:

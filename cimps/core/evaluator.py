@@ -80,7 +80,7 @@ class Evaluator:
 
     def feasible(self, g: Array) -> Mask:
         """Which rows of ``check``'s answer meet every constraint."""
-        return (g <= self.tolerance).all(axis=-1)
+        return np.asarray((g <= self.tolerance).all(axis=-1))
 
     def evaluate(self, u: Array) -> Array:
         """f at each point; NaN where it is not finite, or where ``keep_feasible`` forbids the call."""

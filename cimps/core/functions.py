@@ -149,7 +149,7 @@ def _real_numbers(returned: Any, name: str) -> Array:
     if isinstance(returned, float):
         return np.array(returned)
     if np.ma.isMaskedArray(returned):
-        returned = returned.astype(float).filled(np.nan)
+        returned = np.ma.filled(returned.astype(float), np.nan)
     try:
         if isinstance(returned, list | tuple) and not all(isinstance(item, float) for item in returned):
             return np.concatenate([_real_numbers(item, name).ravel() for item in returned])

@@ -47,8 +47,13 @@ def challenge(
 def _descend(landscape: Landscape, rng: np.random.Generator) -> list[Array]:
     descent = Descent(landscape)
     descent.run()
+    path = descent.path
+    if descent.stalled:  # SLSQP's estimate of the curvature has gone astray, and a new run forgets it
+        descent = Descent(landscape)
+        descent.run()
+        path += descent.path
     rest = [] if descent.converged else [landscape.best, *walk(landscape, rng)]
-    return [*descent.path, *rest, landscape.best]
+    return [*path, *rest, landscape.best]
 
 
 def _minimum(evaluator: Evaluator, path: list[Array]) -> Minimum:

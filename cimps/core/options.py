@@ -99,9 +99,9 @@ def _refuse_unknown(options: dict[str, Any]) -> None:
 
 
 def _is_number(value: Any) -> bool:
-    return (
-        isinstance(value, Real) and not isinstance(value, bool) and -1e308 < float(min(value, 1e308)) < 1e308
-    )
+    """Whether it is a finite float, or could be one."""
+    is_real = isinstance(value, Real) and not isinstance(value, bool)
+    return is_real and bool(abs(value) < 1e308)
 
 
 def _count(given: dict[str, Any], name: str, default: int, least: int = 1) -> int:

@@ -1,5 +1,7 @@
 """A run's outcome as a SciPy result, with a message that says what to do next."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.optimize import OptimizeResult
 
@@ -50,6 +52,15 @@ def final_result(evaluator: Evaluator, status: Status) -> OptimizeResult:
     )
 
 
+def negated(result: OptimizeResult) -> OptimizeResult:
+    """A run on −f, with its values turned into those of f."""
+    result.fun = 0.0 - result.fun
+    if "points" in result:
+        result.points = replace(result.points, f=0.0 - result.points.f)
+        result.improvements = tuple(replace(gain, fun=0.0 - gain.fun) for gain in result.improvements)
+    return result
+
+
 def _message(evaluator: Evaluator, status: Status, budget: Status) -> str:
     options = evaluator.options
     name = budget.name.lower() if budget in (Status.MAX_ITER, Status.MAX_NFEV) else "max_ncev"
@@ -63,7 +74,8 @@ def _message(evaluator: Evaluator, status: Status, budget: Status) -> str:
     if status == Status.INFEASIBLE:
         return (
             f"No feasible point was found in {evaluator.ncev:,} constraint checks. Check the constraints' "
-            f"signs (g(x) <= 0 is feasible). If the feasible region is only small, {_remedy(evaluator, name)}."
+            "signs (g(x) <= 0 is feasible). If the feasible region is only small, "
+            f"{_remedy(evaluator, name)}."
         )
     if status == Status.CONVERGED:
         if not evaluator.n:

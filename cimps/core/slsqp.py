@@ -1,7 +1,7 @@
 """The local search proper: SciPy's SLSQP, which stands in for the paper's FMinCon."""
 
 import numpy as np
-from scipy.optimize import minimize
+from scipy.optimize import minimize, nnls
 
 from cimps.core.landscape import HUGE, Landscape
 from cimps.core.step import Array
@@ -9,6 +9,8 @@ from cimps.core.step import Array
 MAX_STEPS = 100
 MAX_WALLS = 12  # after this many, the minimum is taken to lie on a wall
 MARGIN = 1e-10  # aim this far inside the constraints, so that rounding does not leave the end outside
+STALL = 100  # stopping is a stall if this many times the negligible gain is still in sight
+TOUCHING = 1e-3  # a constraint this near, as a share of the box's side, counts as active
 FLATTEST = 0.1  # the least curvature assumed, in units of the quadratic's box and spread
 
 
@@ -27,6 +29,7 @@ class Descent:
         start = landscape.best
         self.path = [start]
         self.converged = False
+        self.stalled = False  # the steps have shrunk to nothing, although the slopes still lead down
         self._landscape = landscape
         self._start = start
         self._stretch = _stretch(
@@ -99,12 +102,25 @@ class Descent:
         settled = abs(value - self._value) <= landscape.negligible(value) and landscape.is_feasible(u)
         if settled or landscape.reached_rival():
             self.converged = True
+            if settled and len(self.path) > 1:
+                self.stalled = self._promised_gain() > STALL * landscape.negligible(value)
             raise _Ended
         gradient = landscape.gradient(base)
         if not (gradient.any() and np.abs(gradient).max() < 1e100):
             raise _Ended  # walls all round, a plateau, or values too coarse for finite differences
         self._value, self._gradient = value, gradient
         return self._gradient @ self._stretch
+
+    def _promised_gain(self) -> float:
+        """What a step down the last gradient could gain along the constraints, at a curvature of 1."""
+        landscape, u = self._landscape, self.path[-2]
+        jacobian, sides = landscape.jacobian(u), np.eye(len(u))
+        near = landscape.margins(u) >= -TOUCHING * np.linalg.norm(jacobian, axis=1)
+        normals = np.vstack([jacobian[near], sides[u > 1 - TOUCHING], -sides[u < TOUCHING], 0 * u])
+        rest = nnls((normals @ self._stretch).T, -self._gradient @ self._stretch, maxiter=100 * len(normals))[
+            1
+        ]
+        return float(rest**2 / 2)
 
     def _slack(self, z: Array) -> Array:
         """The constraints and the bounds in SLSQP's sign, roughly as distances."""

@@ -7,7 +7,7 @@ stretches along the directions that succeed and flattens against the walls that 
 import numpy as np
 
 from cimps.core.landscape import Landscape
-from cimps.core.step import Array
+from cimps.core.step import Array, Mask
 
 SMALLEST_CLOUD = 2e-5  # as a share of the box's side
 SUCCESS_RATE = 2 / 11  # the steps grow while more than this share succeed
@@ -44,7 +44,7 @@ def walk(landscape: Landscape, rng: np.random.Generator) -> list[Array]:
     return path
 
 
-def _try(landscape: Landscape, u: Array) -> tuple[Array, float]:
+def _try(landscape: Landscape, u: Array) -> tuple[Mask, float]:
     """Which walls u is behind (constraints, bounds, an undefined objective), and else its value."""
     outside = np.concatenate([u < 0, u > 1])
     broken = np.zeros(len(landscape.smooth), dtype=bool)
