@@ -1,15 +1,12 @@
 """The ``cimps`` command. Each subcommand's module offers ``add_parser`` and ``execute``."""
 
 import argparse
-import importlib
-import importlib.util
 import os
 import sys
 from collections.abc import Sequence
 
 import cimps
-
-_COMMANDS = ("dashboard", "run", "reproduce", "benchmark")
+from cimps.cli import benchmark, dashboard, reproduce, run
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -20,10 +17,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"cimps {cimps.__version__}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for name in _COMMANDS:
-        if importlib.util.find_spec(f"cimps.cli.{name}"):
-            command = importlib.import_module(f"cimps.cli.{name}")
-            command.add_parser(subparsers).set_defaults(execute=command.execute)
+    for command in (dashboard, run, reproduce, benchmark):
+        command.add_parser(subparsers).set_defaults(execute=command.execute)
     args = parser.parse_args((sys.argv[1:] if argv is None else argv) or ["dashboard"])
     try:
         return int(args.execute(args))

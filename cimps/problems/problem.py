@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
 import cimps
+from cimps.core.result import negated
 from cimps.core.step import Array, Step
 from cimps.problems import limits
 from cimps.problems.errors import ProblemError, located
@@ -203,20 +204,22 @@ class Problem:
     def steps(self, method: str = "cimps", rng: Any = None, **options: Any) -> Iterator[Step]:
         """``cimps.steps`` with this problem's settings, unless ``options`` say otherwise."""
         return cimps.steps(
-            self.fun, self.bounds, self.constraints, method=method, rng=rng, **self._with(options)
+            self.fun, self.bounds, self.constraints, rng=rng, **self.options(method, **options)
         )
 
     def solve(self, method: str = "cimps", rng: Any = None, **options: Any) -> OptimizeResult:
-        """``cimps.minimize`` with this problem's settings; the result's ``fun`` has the user's sign."""
-        result = cimps.minimize(
-            self.fun, self.bounds, self.constraints, method=method, rng=rng, **self._with(options)
-        )
-        if self.maximize and result.fun is not None:
-            result.fun = 0.0 - result.fun
-        return result
+        """``cimps.minimize`` with this problem's settings. Its results have the user's sign."""
+        if self.maximize and callable(callback := options.get("callback")):
+            options["callback"] = lambda intermediate: callback(negated(intermediate))
+        options = self.options(method, **options)
+        result = cimps.minimize(self.fun, self.bounds, self.constraints, rng=rng, **options)
+        result.variables = tuple(variable.name for variable in self.variables)
+        return negated(result) if self.maximize else result
 
-    def _with(self, options: dict[str, Any]) -> dict[str, Any]:
-        return options | {name: value for name, value in self.settings.items() if options.get(name) is None}
+    def options(self, method: str, **given: Any) -> dict[str, Any]:
+        """The keywords of a run. The problem's settings fill the gaps, but only for the paper's methods."""
+        own = {} if str(method).lower() == "cimps-tr" else self.settings
+        return {"method": method, **given, **{name: own[name] for name in own if given.get(name) is None}}
 
     def latex(self) -> list[str]:
         """The problem, typeset: aligned blocks for ``st.latex``, of which most problems need one."""

@@ -30,6 +30,10 @@ class Side:
     batch_size: int | None = None
     n_contours: int | None = None
     max_iter: int | None = None
+    # Only `cimps run --html` sets these.
+    max_nfev: int | None = None
+    max_ncev: int | None = None
+    keep_feasible: bool = False
 
     def options(self) -> dict[str, Any]:
         """The keywords for ``Problem.steps`` that differ from its defaults, and the method."""
@@ -42,7 +46,7 @@ class Side:
     def resolved(self, problem: Problem) -> Options:
         """Every setting as the run will use it. Raises ValueError if they cannot work."""
         free = sum(variable.low < variable.high for variable in problem.variables)
-        return resolve(free, **{**problem.settings, **self.options()})
+        return resolve(free, **problem.options(**self.options()))
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from scipy.optimize import OptimizeResult
 
 from cimps.core.step import Array, Mask
 from cimps.views.palette import METHOD_COLOURS, METHOD_NAMES
-from cimps.views.text import count, number
+from cimps.views.text import count, number, plot_text
 
 _FORBIDDEN = "#b8609a"
 _BEST = "#ffd23f"
@@ -35,7 +35,8 @@ def plot(result: OptimizeResult) -> go.Figure:
         trace = _strands(x, result.bounds, fill, size) if len(result.bounds) > 2 else _dots(x, f, floor)
         marker = {"color": fill, "symbol": symbol, "size": size, "line": {"width": 0.7, "color": "#1b2330"}}
         figure.add_trace(trace.update(name=name, marker=marker), row=1, col=1)
-    _label_space(figure, result.bounds)
+    names = result.get("variables") or [f"x[{i}]" for i in range(len(result.bounds))]
+    _label_space(figure, result.bounds, [plot_text(name) for name in names])
     costs = [gain.nfev + gain.ncev for gain in result.improvements] + [result.nfev + result.ncev]
     values = [gain.fun for gain in result.improvements]
     line = {"color": colour, "shape": "hv"}
@@ -69,8 +70,7 @@ def _strands(x: Array, bounds: Array, colour: str, size: int) -> go.Scatter:
     return go.Scatter(x=across, y=shares.ravel(), mode=mode, line=line, opacity=1 if single else 0.35)
 
 
-def _label_space(figure: go.Figure, bounds: Array) -> None:
-    names = [f"x[{i}]" for i in range(len(bounds))]
+def _label_space(figure: go.Figure, bounds: Array, names: list[str]) -> None:
     if len(bounds) > 2:
         figure.update_xaxes(tickvals=list(range(len(names))), ticktext=names, row=1, col=1)
         figure.update_yaxes(tickvals=[0, 1], ticktext=["lower bound", "upper bound"], row=1, col=1)

@@ -128,3 +128,13 @@ def test_plot_shows_the_best_point_without_calling_anything(n):
 def test_plot_of_a_failed_run_says_so():
     result = cimps.minimize(sum, [(0, 1)] * 2, lambda x: 1 + x[0], rng=1, max_ncev=20)
     assert "no feasible point" in cimps.plot(result).layout.title.text
+
+
+def test_plot_of_a_maximum_has_the_users_sign_and_names():
+    problem = parse_problem('maximize = "5 - (a - 1)^2 - b^2"\n[variables]\na = [-3, 3]\nb = [-3, 3]')
+    seen = []
+    figure = cimps.plot(problem.solve(rng=1, callback=lambda so_far: seen.append(so_far.fun)))
+    best = next(trace.y for trace in figure.data if trace.name == "best value")
+    assert list(best) == sorted(best)
+    assert best[-1] == seen[-1] == pytest.approx(5)
+    assert (figure.layout.xaxis.title.text, figure.layout.yaxis.title.text) == ("a", "b")

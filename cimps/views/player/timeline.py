@@ -70,7 +70,7 @@ def run(problem: Problem, side: Side, seed: int, allowance: Allowance) -> Iterat
     """The steps that ``cimps run`` takes with the same seed and settings."""
     fun: Callable[[Array], float] = _Charged(problem.fun, allowance)
     constraints = [_ChargedBatches(constraint, allowance) for constraint in problem.constraints]
-    return cimps.steps(fun, problem.bounds, constraints, rng=seed, **{**problem.settings, **side.options()})
+    return cimps.steps(fun, problem.bounds, constraints, rng=seed, **problem.options(**side.options()))
 
 
 def moments(comparison: Comparison, allowance: Allowance) -> Iterator[tuple[Step | None, ...]]:
