@@ -90,9 +90,11 @@ def test_the_text_profile_rises_at_the_right_tick(staged):
 
 
 def test_a_miss_of_ours_is_never_averaged_away(staged):
-    plan, rows = staged(TWO | {"QF": TWO["QF"] | {"cimps-tr": [6, NEVER, NEVER]}})
+    plan, rows = staged(TWO | {"SC": TWO["QF"] | {"cimps-tr": [6, NEVER, NEVER]}})
     assert Summary.of(rows).cost.mean == math.inf
-    assert "missed" in benchmark.as_text(plan, rows, 120)
+    text = " ".join(benchmark.as_text(plan, rows, 120).split())
+    assert "SC tuning 2 missed" in text
+    assert "on SC, so its mean cost ratio is infinite. On the other tuning problems that mean is 0.25" in text
     assert "Infinity" not in benchmark.render("json", plan, rows)
 
 

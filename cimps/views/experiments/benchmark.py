@@ -16,7 +16,7 @@ from cimps.problems import PAPER
 from cimps.views import profiles
 from cimps.views.experiments import formats
 from cimps.views.experiments.formats import Block
-from cimps.views.experiments.report import NONE, Findings, Table, tally
+from cimps.views.experiments.report import NONE, Findings, Table, listed, tally
 from cimps.views.text import count
 
 FORMAT = 1
@@ -87,13 +87,13 @@ def _ratio(row: Row) -> str:
 
 
 def _details(plan: Plan, rows: Sequence[Row]) -> list[Block]:
-    listed = [(half, row) for half, members in _among(rows, _HALVES).items() for row in members]
-    if not listed:
+    shown = [(half, row) for half, members in _among(rows, _HALVES).items() for row in members]
+    if not shown:
         return []
     costs = Table(
         "Calls to reach the optimum",
         ("Problem", "Half", "n", *(_HEADINGS[solver] for solver in plan.solvers), "Ratio"),
-        tuple((r.name, half, str(r.n), *map(_cost, r.scores.values()), _ratio(r)) for half, r in listed),
+        tuple((r.name, half, str(r.n), *map(_cost, r.scores.values()), _ratio(r)) for half, r in shown),
         "Evaluations plus constraint checks until the first feasible point within 0.1% of the optimum: the "
         "median over the seeds, counted from outside the solvers. Ratio: CiMPS-TR, our extension, over the "
         "best peer. DE is differential evolution. > N: most runs were cut off at N calls, which is never "
@@ -111,7 +111,7 @@ def _details(plan: Plan, rows: Sequence[Row]) -> list[Block]:
                 tally(row.ours.spent),
                 *(_times(1000 * row.scores[solver].own_seconds) for solver in timed),
             )
-            for _, row in listed
+            for _, row in shown
         ),
         "Reached: runs that end within 0.1% of the optimum. Calls: the median at the end. Own ms: processor "
         "time for each evaluation of the objective, outside the problem's functions.",
@@ -159,6 +159,14 @@ def _remarks(plan: Plan, rows: Sequence[Row]) -> list[str]:
         lines.append(f"With fewer than {FULL_SEEDS} seeds these figures are only a first look.")
     if unfinished := [row.name for row in rows if not row.complete]:
         lines.append(f"Unfinished, and left out of every figure: {', '.join(unfinished)}.")
+    for half, members in _among(rows, _HALVES).items():
+        missed = [row.name for row in members if row.ratio == math.inf]
+        rest = Ratios.of([row for row in members if row.name not in missed], lambda row: row.ratio)
+        if missed and rest:
+            lines.append(
+                f"CiMPS-TR misses the optimum in most runs on {listed(missed)}, so its mean cost ratio is "
+                f"infinite. On the other {half} problems that mean is {_times(rest.mean)}."
+            )
     errors = Counter(
         (_HEADINGS[solver], row.name, run.message)
         for row in rows
