@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cimps.core.evaluator import Evaluator
-from cimps.core.landscape import Landscape
+from cimps.core.landscape import SAME_BASIN, Landscape
 from cimps.core.quadratic import Quadratic
 from cimps.core.slsqp import Descent
 from cimps.core.step import Array
@@ -17,7 +17,7 @@ class Minimum:
     """Where a local search went, in the unit box."""
 
     path: Array
-    fun: float  # NaN if the objective is undefined at the end
+    fun: float  # NaN if the objective is undefined at the end, or was not asked
 
     @property
     def u(self) -> Array:
@@ -42,6 +42,21 @@ def challenge(
     objective = Landscape(evaluator, quadratic, rival=(holder.u, holder.fun))
     path = _descend(objective, rng)
     return _minimum(evaluator, [*path, holder.u] if objective.reached_rival() else path)
+
+
+def scout(evaluator: Evaluator, quadratic: Quadratic, holder: Minimum, rng: np.random.Generator) -> Minimum:
+    """A challenge on a quadratic that describes f everywhere. It pays for f only if it expects to win."""
+    rival = (holder.u, holder.fun)
+    model = Landscape(evaluator, quadratic, use_model=True, rival=rival)
+    descent = Descent(model)
+    descent.run()
+    path = [*descent.path, model.best]
+    to_beat = quadratic.scaled(np.array(holder.fun))
+    if model.lowest < to_beat and np.abs(model.best - holder.u).max() >= SAME_BASIN:
+        objective = Landscape(evaluator, quadratic)
+        if objective.value(model.best) < to_beat:
+            return _minimum(evaluator, [*path, *_descend(objective, rng)])
+    return Minimum(np.array(path), np.nan)
 
 
 def _descend(landscape: Landscape, rng: np.random.Generator) -> list[Array]:

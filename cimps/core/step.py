@@ -136,8 +136,8 @@ class LocalSearch(_ReadOnly):
     fun: float | None  # the value at the path's end; None if that point is forbidden
     inside: bool  # the minimum lies in the quadratic's box
     accepted: bool  # the run ends here
-    # The paths of searches from other points that tried to beat a minimum found earlier. If the last
-    # one did, it is also ``path``. If none did, ``path`` is that minimum alone.
+    # The paths of searches from other points that tried to beat the lowest minimum. If the last
+    # one did, it is also ``path``. If none did, ``path`` ends at that minimum.
     challenges: tuple[Array, ...] = ()
 
 

@@ -1,8 +1,9 @@
 """The stop rule (line 23 of Figure 3) and our guard on it.
 
 The paper stops at the first minimum inside the box of an accurate fit. But that fit has one degree of
-freedom, so it is often accurate by luck, and the minimum is then often a local one. Unless one quadratic
-describes everything seen so far, the minimum must first survive some local searches from other points.
+freedom, so it is often accurate by luck, and the minimum is then often a local one. So the minimum must
+first survive some local searches from other points. If one quadratic describes everything seen so far,
+they run on that quadratic, since only the feasible region's shape can then hide a lower minimum.
 """
 
 import numpy as np
@@ -17,6 +18,8 @@ from cimps.core.step import Array, LocalSearch
 
 EFFORT = 2.5  # a minimum must survive challenges that cost this many times its own search
 MIN_CHALLENGES, MAX_CHALLENGES = 2, 12
+SCOUTS = 3  # challenges on the quadratic, when it describes f everywhere
+FLAT = 0.05  # a slope or curvature below this, across the box and in units of the spread, counts as none
 SIMPLE = 0.002  # the largest share of the variance that one quadratic may leave unexplained
 SPARE = 4  # with fewer degrees of freedom, even that can be luck, unless the quadratic is exact
 REAL_GAIN = 1e-4  # a minimum that is lower by less than this share is as good as the same
@@ -45,32 +48,45 @@ class Finisher:
             if unexplained(*self._sample.feasible())[0] > SIMPLE:
                 minimum, challenges = self._put_on_trial(minimum, quadratic.spread)
 
+        sound = not np.isnan(minimum.fun) and quadratic.contains(minimum.u)
+        simple = sound and not (unguarded or challenges) and is_simple(*self._sample.feasible())
+        if simple and not self._is_only_minimum(minimum, quadratic):
+            minimum, challenges = self._put_on_trial(minimum, quadratic.spread, on_model=True)
+        passed = minimum is not challenges[-1] if challenges else unguarded or simple
         fun = None if np.isnan(minimum.fun) else minimum.fun
-        inside = quadratic.contains(minimum.u)
-        survived = bool(challenges) and minimum is not challenges[-1]
-        accepted = (
-            inside and fun is not None and (unguarded or survived or is_simple(*self._sample.feasible()))
-        )
         to_user = evaluator.box.to_user
         paths = tuple(to_user(each.path) for each in challenges)
-        return LocalSearch(to_user(minimum.path), fun, inside, accepted, paths)
+        return LocalSearch(to_user(minimum.path), fun, quadratic.contains(minimum.u), sound and passed, paths)
 
-    def _put_on_trial(self, holder: Minimum, spread: float) -> tuple[Minimum, list[Minimum]]:
+    def _is_only_minimum(self, minimum: Minimum, quadratic: Quadratic) -> bool:
+        """Whether it is the bottom of a bowl, so that the feasible region's shape hides no lower one."""
+        sides, u = np.maximum(quadratic.high - quadratic.low, 1e-6), minimum.u
+        slope = quadratic.gradient(u) * sides
+        held = ((u < 1e-9) & (slope > 0)) | ((u > 1 - 1e-9) & (slope < 0))  # by a bound
+        curvature = np.linalg.eigvalsh(quadratic.hessian * np.outer(sides, sides))[0]
+        return bool(curvature > -FLAT and np.abs(slope[~held]).max(initial=0.0) < FLAT)
+
+    def _put_on_trial(
+        self, holder: Minimum, spread: float, on_model: bool = False
+    ) -> tuple[Minimum, list[Minimum]]:
         """Search from other points until one beats the holder or the effort is spent. Returns the winner."""
         evaluator, challenges = self._evaluator, []
         u, f = self._sample.feasible()
         to_beat = holder.fun - REAL_GAIN * min(spread, max(abs(holder.fun), REAL_GAIN * spread))
         start = evaluator.nfev
-        for count in range(1, MAX_CHALLENGES + 1):
+        for count in range(1, (SCOUTS if on_model else MAX_CHALLENGES) + 1):
             before = evaluator.nfev
             farthest = int(cdist(u, self._visited).min(axis=1).argmax())  # the likeliest to be in a new basin
-            challenger = local.challenge(evaluator, fit_around(u, f, farthest), holder, self._rng)
+            if on_model:
+                challenger = local.scout(evaluator, fit(u, f, farthest), holder, self._rng)
+            else:
+                challenger = local.challenge(evaluator, fit_around(u, f, farthest), holder, self._rng)
             challenges.append(challenger)
             if challenger.fun < to_beat:
                 self._crown(challenger, evaluator.nfev - before)
                 return challenger, challenges
             self._visited = np.concatenate([self._visited, challenger.path])
-            if count >= MIN_CHALLENGES and evaluator.nfev - start >= EFFORT * self._price:
+            if not on_model and count >= MIN_CHALLENGES and evaluator.nfev - start >= EFFORT * self._price:
                 break
         return holder, challenges
 

@@ -53,6 +53,18 @@ def test_a_local_search_that_stalls_in_the_springs_valley_goes_on(method, seed):
     assert cimps.load_problem("spring").solve(method, seed).fun == pytest.approx(OPTIMA["spring"], rel=1e-3)
 
 
+@pytest.mark.parametrize("method", ["mps", "cimps"])
+def test_an_exact_fit_does_not_hide_a_lower_minimum_across_the_pond(method):
+    results = [
+        cimps.minimize(
+            lambda x: (x[0] - 0.1) ** 2 + 3 * x[1] ** 2, SQUARE, lambda x: 1 - x @ x, method=method, rng=s
+        )
+        for s in range(8)
+    ]
+    assert [result.fun for result in results] == pytest.approx([0.9**2] * 8, rel=1e-3)
+    assert statistics.median(result.nfev for result in results) < 30
+
+
 def test_the_methods_share_their_initial_sample():
     first, second = (run(method, max_iter=0)[0] for method in ("mps", "cimps"))
     assert np.array_equal(first.points.x, second.points.x)

@@ -52,7 +52,7 @@ def caption(problem: Problem, options: Options, step: Step, before: Step | None)
         case QuadraticFit() as fit:
             return _fit(options, fit)
         case LocalSearch() as search:
-            return _local_search(problem, options, search, cost)
+            return _local_search(problem, options, search, cost, evaluations + checks)
         case TrustModel() as model:
             return _trust_model(model, cost if evaluations or checks else "nothing")
         case TrustTrial() as trial:
@@ -156,17 +156,29 @@ def _fit(options: Options, fit: QuadraticFit) -> str:
     return f"{text} reaches {fit.threshold:g}: accurate enough for a local search."
 
 
-def _local_search(problem: Problem, options: Options, search: LocalSearch, cost: str) -> str:
+def _local_search(problem: Problem, options: Options, search: LocalSearch, cost: str, spent: int) -> str:
     target = "the quadratic" if options.local_search == "model" else "f"
     if search.fun is None:
         return f"A local search on {target} spent {cost} and found no feasible minimum. Sampling goes on."
+    value = _value(problem, search.fun)
     if search.accepted:
         verdict = "It lies in the quadratic's box and passes the stop rule."
     elif search.inside:
         verdict = "It lies in the quadratic's box, but the stop rule wants more evidence: sampling goes on."
     else:
         verdict = "It lies outside the quadratic's box, so sampling goes on."
-    return f"A local search on {target} spent {cost} and reached {_value(problem, search.fun)}. {verdict}"
+    if n := len(search.challenges):
+        searches = "one search from a far point" if n == 1 else f"{n} searches from far points"
+        if np.array_equal(search.challenges[-1], search.path):
+            story = f"Tested the minimum with {searches}, and found a better one: {value}."
+        elif len(search.path) > 1:
+            story = f"A local search reached {value}, and {searches} did not beat it."
+        else:
+            story = f"Tested the minimum, {value}, with {searches}. None beat it."
+        return f"{story} That took {cost}. {verdict}"
+    if len(search.path) == 1 and not spent:
+        return f"The best point, {value}, is a local minimum already. {verdict}"
+    return f"A local search on {target} spent {cost} and reached {value}. {verdict}"
 
 
 def _trust_model(model: TrustModel, cost: str) -> str:

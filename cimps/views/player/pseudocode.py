@@ -25,7 +25,7 @@ def lines(options: Options) -> tuple[Line, ...]:
         fate = "drop" if options.penalty == "none" else "penalize"
         evaluate = f"Check each pick; evaluate f at the feasible ones, {fate} the rest"
     local = {
-        "objective": "If the fit is accurate, search locally on f",
+        "objective": "If the fit is accurate, search locally on f, or test the minimum found before",
         "model": "If the fit is accurate, search locally on the quadratic",
         "none": "(The local search is off)",
     }

@@ -19,6 +19,7 @@ from cimps.core.step import (
     LocalSearch,
     Phase,
     Picks,
+    Points,
     QuadraticFit,
     Step,
     Surrogate,
@@ -100,7 +101,8 @@ class Camera:
                 self._show_paid(step, "penalized" if self._options.method == "cimps-tr" else "rejected")
             case Guidance() as guidance:
                 self._objective, self._constraints = guidance.spline, None
-                self._set |= {"model": None, "local": False, "c0": guidance.c0, "path": None, "probes": None}
+                self._set |= {"model": None, "local": False, "c0": guidance.c0}
+                self._set |= dict.fromkeys(("path", "probes", "challenges"))
                 self._set_penalty(guidance.penalty)
             case CheapPoints() as cheap:
                 self._set["c0"] = cheap.c0
@@ -209,9 +211,7 @@ class Camera:
 
     def _show_search(self, step: Step, search: LocalSearch) -> None:
         problem, points = self._problem, step.points
-        values = np.array(
-            [np.nan if row is None else points.f[row] for row in rows_of(search.path, points.x)]
-        )
+        values = _values_on(search.path, points)
         if (before := self._before) and before.x is not None and np.array_equal(search.path[0], before.x):
             values[0] = before.fun  # the start was paid for earlier
         everything = np.ones(len(points), dtype=bool)
@@ -222,6 +222,10 @@ class Camera:
                 problem, "Local minimum", step.iteration, search.path[-1:], problem.sign * values[-1:]
             )
             self._keep("expensive", minimum)
+        self._set["challenges"] = [
+            marks(problem, "Local search", step.iteration, path, problem.sign * _values_on(path, points))
+            for path in search.challenges
+        ]
         self._show("path", marks(problem, "Local search", step.iteration, search.path, problem.sign * values))
 
     def _show_best(self, step: Step, x: Array) -> None:
@@ -267,6 +271,10 @@ def slice_label(plane: Plane) -> str:
     ]
     listed = ", ".join(held[:3]) + (f" and {len(held) - 3} more" if len(held) > 3 else "")
     return f"Slice through the best point, at {listed}. Points are projected onto it."
+
+
+def _values_on(path: Array, points: Points) -> Array:
+    return np.array([np.nan if row is None else points.f[row] for row in rows_of(path, points.x)])
 
 
 def _nines(r2: float) -> float:

@@ -249,7 +249,13 @@ export function figures(canvas, scene) {
   line("box", () => rectangle(now.box));
   for (const layer of ["mode", "picks"]) points(layer, [now[layer]], fresh.has(layer));
   for (const { layer, latest } of kept) points(layer, latest, true);
-  line("path", () => now.path.x.map((/** @type {any} */ _, /** @type {number} */ row) => (row ? "L" : "M") + place("path", now.path, row)).join(""));
+  /** @param {import("./film.js").Batch} batch */
+  const trail = (batch) => batch.x.map((_, row) => (row ? "L" : "M") + place("path", batch, row)).join("");
+  if (now.challenges?.length && !display.hide.includes("path")) {
+    const thin = { ...pen("path", theme, colour, false), "stroke-width": 1.1, opacity: 0.7 };
+    drawn.push(svg("path", { d: now.challenges.map(trail).join(""), ...thin, "data-layer": "challenges" }));
+  }
+  line("path", () => trail(now.path));
   points("path", [now.probes, now.path], fresh.has("path"));
   points("best", [now.best], fresh.has("best"));
   return { drawn, spots };
