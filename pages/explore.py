@@ -5,6 +5,7 @@ import streamlit as st
 from cimps.dashboard.explore import state
 from cimps.dashboard.explore.exports import show_exports
 from cimps.dashboard.explore.settings import show_axes, show_settings
+from cimps.dashboard.formulas import show_formulas
 from cimps.dashboard.frame import set_up_page
 from cimps.dashboard.player import show_player
 from cimps.views.text import markdown_text
@@ -31,5 +32,9 @@ with st.container(key="explore"):
     )
 
 st.subheader("The problem", anchor=False, divider="gray")
-for formula in shown.comparison.problem.latex():
-    st.latex(formula)
+problem = shown.comparison.problem
+show_formulas(problem)
+if problem.key:
+    st.page_link(
+        "pages/your_problem.py", label="Edit a copy of this problem", query_params={"problem": problem.key}
+    )

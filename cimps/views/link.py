@@ -42,7 +42,18 @@ def within_limits(problem: Problem) -> Problem:
             f"The problem has {len(problem.variables)} variables and the dashboard takes "
             f"{DASHBOARD_VARIABLES}. Solve it with cimps run."
         )
+    check_settings(problem.settings)
     return problem
+
+
+def check_settings(settings: Mapping[str, int]) -> None:
+    """A problem's own settings are held to the same limits as a link's."""
+    for name, value in settings.items():
+        if value > MAX_SETTINGS[name]:
+            raise ValueError(
+                f"The problem's {name} is {value:,} and the dashboard takes {MAX_SETTINGS[name]:,}. "
+                "Lower it, or solve the problem with cimps run."
+            )
 
 
 def to_query(comparison: Comparison, axes: tuple[int, int] | None = None) -> dict[str, str]:

@@ -63,3 +63,9 @@ def test_a_bad_value_is_named(key, value):
 def test_a_link_from_a_later_release_asks_for_an_upgrade():
     with pytest.raises(ValueError, match="format 2"):
         link.from_query({"v": "2"})
+
+
+def test_a_problems_own_settings_are_held_to_the_links_limits():
+    greedy = parse_problem('minimize = "x"\n[variables]\nx = [0, 1]\n[settings]\nn_cheap = 5001')
+    with pytest.raises(ValueError, match="n_cheap is 5,001 and the dashboard takes 5,000"):
+        link.from_query(link.problem_query(greedy))

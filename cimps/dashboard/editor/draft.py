@@ -9,6 +9,7 @@ from cimps.core.options import resolve
 from cimps.problems import Problem, ProblemError, Settings, Variable, limits
 from cimps.problems.model import check_names, constant_value
 from cimps.problems.problem import digits
+from cimps.views.link import check_settings
 
 _LESS, _MORE = "(?:<=|≤|<)", "(?:>=|≥|>)"
 _NAMES, _LOW, _HIGH = r"(?P<names>[^=:<>≤≥∈\[]+?)", r"(?P<low>[^<>≤≥;]+?)", r"(?P<high>[^<>≤≥;,]+?)"
@@ -87,6 +88,7 @@ def problem_of(draft: Draft, origin: Problem | None = None) -> Problem:
     except ProblemError as error:
         raise _placed(error, draft) from None
     try:
+        check_settings(problem.settings)
         resolve(sum(v.low < v.high for v in variables), "cimps", **problem.settings)
     except ValueError as error:
         raise Mistake("settings", ProblemError(str(error)), None, "") from None

@@ -9,6 +9,7 @@ from cimps.dashboard.editor import state
 from cimps.dashboard.editor.draft import Mistake, problem_of
 from cimps.dashboard.editor.form import show_form
 from cimps.dashboard.editor.sketch import show_sketch
+from cimps.dashboard.formulas import show_formulas
 from cimps.problems import PAPER, TEACHING, Problem, ProblemError, builtin, parse_problem
 from cimps.views.link import problem_query
 from cimps.views.preview import survey
@@ -113,5 +114,4 @@ def _show_preview(problem: Problem, current: bool) -> None:
             st.info("This is the last version without a mistake.")
         elif warning := survey(problem).warning():
             st.warning(markdown_text(warning))
-    for block in problem.latex():
-        st.latex(block)
+    show_formulas(problem)

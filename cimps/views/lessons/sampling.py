@@ -96,8 +96,9 @@ def _luckiest(run: Run) -> tuple[Moment[Evaluation], int]:
     """Of the picks that became the best point, the one from the worst contour: its step and that contour."""
     records = [(run.of(Evaluation)[0], -1)]
     for picks, evaluation in zip(run.of(Picks), run.of(Evaluation), strict=True):
-        if evaluation.step.improvements and evaluation.step.iteration > EARLY:
-            row = np.linalg.norm(picks.detail.x - evaluation.step.x, axis=1).argmin()
+        step = evaluation.step
+        if step.improvements and step.x is not None and step.iteration > EARLY:
+            row = np.linalg.norm(picks.detail.x - step.x, axis=1).argmin()
             records.append((evaluation, int(picks.detail.contours[row])))
     return max(records, key=lambda record: record[1])
 

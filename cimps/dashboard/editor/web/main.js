@@ -100,23 +100,10 @@ class Sketch {
   }
 }
 
-/**
- * A wide formula scrolls, so the keyboard must be able to reach it.
- * @param {Element} column
- */
-function makeFormulasFocusable(column) {
-  const mark = () => column.querySelectorAll(".katex-display").forEach((block) => block.setAttribute("tabindex", "0"));
-  new MutationObserver(mark).observe(column, { childList: true, subtree: true });
-  mark();
-}
-
 /** @param {{parentElement: any, data: any, setTriggerValue: (name: string, value: any) => void}} component */
 export default function ({ parentElement, data, setTriggerValue }) {
   sendOnPause();
-  if (!parentElement.querySelector(".editor-sketch")) {
-    parentElement.sketch = new Sketch(parentElement);
-    makeFormulasFocusable(parentElement.closest(".st-key-editor_preview") ?? parentElement);
-  }
+  if (!parentElement.querySelector(".editor-sketch")) parentElement.sketch = new Sketch(parentElement);
   parentElement.sketch.send = setTriggerValue;
   parentElement.sketch.show(data);
 }
