@@ -21,7 +21,8 @@ def _problem(
 def g01() -> Problem:
     """A concave quadratic on a polytope; many vertices are local minima."""
     return _problem(
-        "5(x1 + x2 + x3 + x4) - 5(x1^2 + x2^2 + x3^2 + x4^2) - (x5 + x6 + x7 + x8 + x9 + x10 + x11 + x12 + x13)",
+        "5(x1 + x2 + x3 + x4) - 5(x1^2 + x2^2 + x3^2 + x4^2)"
+        " - (x5 + x6 + x7 + x8 + x9 + x10 + x11 + x12 + x13)",
         [(0, 1)] * 9 + [(0, 100)] * 3 + [(0, 1)],
         [
             *(f"2x{i} + 2x{j} + x{i + 9} + x{j + 9} <= 10" for i, j in ((1, 2), (1, 3), (2, 3))),

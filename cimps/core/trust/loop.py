@@ -1,6 +1,7 @@
-"""The main loop of ``cimps-tr``."""
+"""The main loop of ``cimps-tr``: search, sample for a new start, and search again."""
 
 from collections.abc import Generator, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,56 +9,73 @@ import numpy as np
 from cimps.core.box import Box
 from cimps.core.evaluator import Evaluator
 from cimps.core.options import Options
-from cimps.core.status import Status
+from cimps.core.status import Status, Stop
 from cimps.core.step import Array, Phase, Step, TrustModel, TrustTrial
 from cimps.core.trust.archive import Archive
-from cimps.core.trust.restarts import Sampler
+from cimps.core.trust.model import Model
+from cimps.core.trust.restarts import Restarts
 from cimps.core.trust.search import Search
-from cimps.core.trust.surrogates import Surrogates
-from cimps.core.trust.tune import P
+
+FIRST_RADIUS, RESTART_RADIUS, POLISH_RADIUS = 0.25, 0.15, 0.02
+# The run ends after this many fruitless searches in a row. Each further minimum hints at more of them.
+PATIENCE, PATIENCE_PER_MINIMUM, MOST_PATIENCE = 5, 3, 20
+REAL_GAIN = 1e-3  # a search is fruitless unless it lowers the record by this share
+LAST_CHECKS = 3  # when a budget ends the run, so many unchecked points may still become its result
 
 
 def run(evaluator: Evaluator, options: Options, rng: np.random.Generator) -> Generator[Step, None, Status]:
+    """Yield a step after each phase. A spent budget ends the loop from inside the evaluator."""
     archive = Archive(evaluator)
-    sampler = Sampler(archive, options, rng)
-    iterations = evaluator.iterations()
-    minima: list[int] = []
-    fruitless = 0
-
-    sampler.design()
-    yield evaluator.step(Phase.INITIAL, 0)
-
-    while True:
-        start = sampler.start() if options.local_search != "none" else None
-        if start is not None:
-            record = evaluator.best.fun if evaluator.best and minima else np.inf
-            search = Search(archive, start, P["r1"] if sampler.visited else P["r0"], sampler.spread(), minima)
-            if P.get("v"): print("START")
-            yield from _follow(search, evaluator, iterations)
-            sampler.remember(search.path)
-            if not search.merged and not archive.forbidden[search.row]:
-                minima.append(search.row)
-            if evaluator.best:
-                improved = evaluator.best.fun + 1e-3 * min(abs(evaluator.best.fun) + 1e-4 * search.spread, search.spread) < record
-                fruitless = 0 if improved else fruitless + 1
-                if fruitless >= min(P["pat"] + P.get("pm",3) * (len(minima) - 1), 20) and fruitless >= P["pat"]:
-                    break
-        yield from sampler.sample(next(iterations))
-    search = Search(archive, archive.row(evaluator.best.u), 0.02, sampler.spread(), minima, thorough=True)
-    if P.get("v"): print("POLISH")
-    yield from _follow(search, evaluator, iterations)
+    try:
+        yield from _search_and_restart(archive, options, rng)
+    except Stop as stop:
+        if stop.status != Status.CALLBACK:
+            _check_best_unchecked(archive)
+        raise
     return Status.CONVERGED
 
 
+def _search_and_restart(archive: Archive, options: Options, rng: np.random.Generator) -> Iterator[Step]:
+    evaluator, restarts = archive.evaluator, Restarts(archive, options, rng)
+    iterations = evaluator.iterations()
+    restarts.begin()
+    yield evaluator.step(Phase.INITIAL, 0)
+
+    while options.local_search == "none":
+        yield from restarts.sample(next(iterations))
+
+    minima: list[int] = []
+    radius, record, fruitless = FIRST_RADIUS, np.inf, 0
+    while True:
+        if (start := restarts.next_start()) is not None:
+            search = Search(archive, start, radius, restarts.spread, minima)
+            yield from _follow(search, evaluator, iterations)
+            restarts.remember(search.path)
+            radius = RESTART_RADIUS
+            if not search.merged and not archive.forbidden[search.row]:
+                minima.append(search.row)
+        if evaluator.best:
+            size = min(abs(archive.record) + 1e-4 * restarts.spread, restarts.spread)
+            fruitless = 0 if archive.record + REAL_GAIN * size < record else fruitless + 1
+            record = archive.record
+            if fruitless >= min(PATIENCE + PATIENCE_PER_MINIMUM * len(minima[1:]), MOST_PATIENCE):
+                break
+        yield from restarts.sample(next(iterations))
+
+    best = int(np.where(archive.confirmed, archive.f, np.inf).argmin())
+    polish = Search(archive, best, POLISH_RADIUS, restarts.spread, minima, final=True)
+    yield from _follow(polish, evaluator, iterations)
+
+
 def _follow(search: Search, evaluator: Evaluator, iterations: Iterator[int]) -> Iterator[Step]:
+    """Run a search to its end. Each iteration is a fit and a trial."""
     box = evaluator.box
     while not search.finished:
         i = next(iterations)
         surrogates = search.fit()
-        center, radius = search.center, search.radius
-        low, high = box.to_user(center - radius), box.to_user(center + radius)
-        objective, constraints = _InUserUnits(surrogates, box, 0), _InUserUnits(surrogates, box, slice(1, None))
-        model = TrustModel(box.to_user(center), low, high, radius, surrogates.n_points, objective, constraints)
+        center, low, high = box.to_user(search.center + search.radius * np.array([[0], [-1], [1]]))
+        f, g = _InUserUnits(surrogates.model, box, 0), _InUserUnits(surrogates.model, box, slice(1, None))
+        model = TrustModel(center, low, high, search.radius, surrogates.n_points, f, g)
         yield evaluator.step(Phase.FIT, i, model)
 
         outcome = search.advance(surrogates)
@@ -66,11 +84,22 @@ def _follow(search: Search, evaluator: Evaluator, iterations: Iterator[int]) -> 
         yield evaluator.step(Phase.LOCAL, i, trial)
 
 
+def _check_best_unchecked(archive: Archive) -> None:
+    """The search saves checks, so its best points may lack the one that would make them a result."""
+    with suppress(Stop):
+        for _ in range(LAST_CHECKS):
+            rows = (~archive.checked & (archive.f < archive.record)).nonzero()[0]
+            if len(rows):
+                archive.check(rows[archive.f[rows].argmin()])
+
+
 @dataclass(frozen=True, eq=False)
 class _InUserUnits:
-    surrogates: Surrogates
+    """Some columns of a model, as a function of the user's coordinates."""
+
+    model: Model
     box: Box
     columns: int | slice
 
     def __call__(self, x: Array) -> Array:
-        return self.surrogates(self.box.to_unit(np.atleast_2d(x)))[:, self.columns]
+        return self.model(self.box.to_unit(np.atleast_2d(x)))[:, self.columns]

@@ -1,121 +1,113 @@
-"""Local surrogates that interpolate the nearest points and estimate their own error."""
+"""The form of the surrogates, and their values, slopes and curvatures.
 
-from dataclasses import dataclass
+With d = u − centre, each function is modelled by
+
+    m(u) = constant + slope·d + d·H d / 2 + third·d³ + fourth·d⁴ + Σ radialₖ ‖u − knotₖ‖³.
+
+A function that grows by factors rather than by amounts is fitted on a logarithmic scale, and its
+surrogate is ``base + (exp(rate · m) − 1) / rate``. A rate of 0 stands for the limit, ``base + m``.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from functools import cached_property
 
 import numpy as np
 from scipy.spatial.distance import cdist
 
 from cimps.core.step import Array
-from cimps.core.trust.tune import P
 
-FLAT = 1e-9
+LARGEST_EXPONENT = 30.0  # far from its points, a logarithmic model must not overflow
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    center: Array
-    scale: float
-    z: Array
+    """The surrogates of q functions of n variables."""
+
+    center: Array  # (q, n)
+    base: Array  # (q,)
+    rate: Array  # (q,)
     constant: Array  # (q,)
     slope: Array  # (q, n)
     hessian: Array  # (q, n, n)
-    cubic: Array  # (q, m)
-    bent: Array
-    theta: Array
-    inverse: Array
-    weight: Array
-    size: Array
+    third: Array  # (q, n)
+    fourth: Array  # (q, n)
+    knots: Array  # (m, n)
+    radial: Array  # (q, m)
 
     def __call__(self, u: Array) -> Array:
-        z = (u - self.center) / self.scale
-        bend = ((z @ self.hessian) * z).sum(axis=2).T
-        return self.constant + z @ self.slope.T + bend / 2 + cdist(z, self.z) ** 3 @ self.cubic.T
+        """The values at k points, as (k, q)."""
+        d = u - self.center[:, None]
+        powers = (self.third[:, None] + self.fourth[:, None] * d) * d * d
+        polynomial = ((self.slope[:, None] + 0.5 * d @ self.hessian + powers) * d).sum(axis=2)
+        return self._unfold(self.constant + polynomial.T + cubed_distances(u, self.knots) @ self.radial.T)[0]
 
     def at(self, u: Array) -> tuple[Array, Array]:
-        z = (u - self.center) / self.scale
-        offsets = z - self.z
-        r = np.sqrt((offsets * offsets).sum(axis=1))
-        bend = self.hessian @ z
-        pull = self.cubic * r
-        values = self.constant + (self.slope + 0.5 * bend) @ z + pull @ (r * r)
-        return values, (self.slope + bend + 3 * pull @ offsets) / self.scale
+        """The values (q,) and the gradients (q, n) at one point."""
+        d, offsets = u - self.center, u - self.knots
+        squared = np.einsum("ij,ij->i", offsets, offsets)
+        bend, pull = (self.hessian @ d[:, :, None])[:, :, 0], self.radial * np.sqrt(squared)
+        d2 = d * d
+        third, fourth = self.third * d2, self.fourth * d2 * d
+        inner = self.constant + np.einsum("ij,ij->i", self.slope + 0.5 * bend + third + fourth, d)
+        values, stretch = self._unfold(inner + pull @ squared)
+        return values, (self.slope + bend + 3 * (third + pull @ offsets) + 4 * fourth) * stretch[:, None]
 
-    def error(self, u: Array) -> Array:
-        errors = np.zeros((len(u), len(self.constant)))
-        if not len(self.bent):
-            return errors
-        z = (u - self.center) / self.scale
-        k, m = len(z), len(self.z)
-        cross = (self.theta[:, :3] @ _kernels(z, self.z).reshape(3, -1)).reshape(-1, k, m) * self.weight
-        b = np.empty((len(cross), k, m + 1 + z.shape[1]))
-        b[:, :, :m], b[:, :, m], b[:, :, m + 1 :] = cross, 1.0, z
-        z2 = z * z
-        own = self.theta[:, :1] * (z2 * z2).sum(axis=1) + self.theta[:, 1:2] * z2.sum(axis=1) ** 2
-        own += self.theta[:, 3:] * z2.sum(axis=1) ** (P["npow"] / 2)
-        variance = own - ((b @ self.inverse) * b).sum(axis=2)
-        errors[:, self.bent] = np.sqrt(np.abs(variance)).T * self.size
-        return errors
+    def curvature(self, u: Array, values: Array, gradients: Array, weights: Array) -> Array:
+        """The Hessian of a weighted sum of the surrogates, given what ``at(u)`` returned."""
+        d, offsets = u - self.center, u - self.knots
+        r = np.sqrt(np.einsum("ij,ij->i", offsets, offsets)) + 1e-100
+        stretch = self.stretch(values)
+        inner = weights * stretch
+        radial = 3 * inner @ self.radial
+        hessian = self.hessian.T @ inner + (offsets.T * (radial / r)) @ offsets
+        hessian.flat[:: len(u) + 1] += radial @ r + inner @ ((6 * self.third + 12 * self.fourth * d) * d)
+        if self._logarithmic:
+            hessian += (gradients.T * weights) @ (gradients * (self.rate / stretch)[:, None])
+        return hessian
+
+    def stretch(self, values: Array) -> Array:
+        """How much faster than m each surrogate changes where it has these values."""
+        return np.maximum(1 + self.rate * (values - self.base), np.exp(-LARGEST_EXPONENT))
+
+    @cached_property
+    def _logarithmic(self) -> bool:
+        return bool(self.rate.any())
+
+    def _unfold(self, inner: Array) -> tuple[Array, Array]:
+        """The surrogates' values for these values of m, and their stretch."""
+        if not self._logarithmic:
+            return self.base + inner, np.ones(len(self.base))
+        growth = np.expm1(np.minimum(self.rate * inner, LARGEST_EXPONENT))
+        return self.base + np.divide(growth, self.rate, out=inner, where=self.rate != 0), 1 + growth
 
 
-def _kernels(a: Array, b: Array) -> Array:
+def cubed_distances(a: Array, b: Array) -> Array:
+    """‖aᵢ − bⱼ‖³, the cubic radial basis function."""
     r = cdist(a, b)
-    return np.array([(a * a) @ (b * b).T, (a @ b.T) ** 2, r * r * r])
+    return r * r * r
 
 
-def fit(u: Array, y: Array, center: Array, radius: float) -> Model:
-    """``u`` is sorted by distance from ``center``; ``y`` has one column for each function."""
-    (m, n), q = u.shape, y.shape[1]
-    distance = np.sqrt(((u - center) ** 2).sum(axis=1))
-    scale = max(float(distance[min(m - 1, n + 1)]), radius)
-    z, r2 = (u - center) / scale, (distance / scale) ** 2
-    weight = 1 / (1 + r2)
-    tail = np.column_stack([weight, z * weight[:, None]])
-    rise = (y - y[0]) * weight[:, None]
-    plane, _, rank, _ = np.linalg.lstsq(tail, rise, rcond=1e-9)
-    rest = rise - tail @ plane
-    misfit = np.abs(rest).max(axis=0)
-    spare = m - rank
-    linear = (misfit <= 1e-11 * np.abs(y).max(axis=0)) & (spare > 0) & (rank > n)
-    bent = np.flatnonzero(~linear)
-    hessian, cubic = np.zeros((q, n, n)), np.zeros((q, m))
-    theta, inverse, size = np.empty((0, 4)), np.empty((0, 0, 0)), np.empty(0)
-    if len(bent):
-        size = np.maximum(misfit[bent] if spare else 0, 1e-6 * np.abs(rise[:, bent]).max(axis=0)) + 1e-300
-        kernels = np.empty((4, m, m))
-        kernels[:3] = _kernels(z, z)
-        kernels[3] = np.diag(r2 ** (P["npow"] / 2))
-        kernels *= weight * weight[:, None]
-        prior = np.array([P["wd"], P["wq"] , P["wc"] * scale**P.get("sp",1), P["wn"] * scale**P.get("sn",2)])
-        theta, inverse, solution = _learn(kernels, tail, (rest[:, bent] / size).T, prior, spare)
-        alpha = solution[:, :m] * weight * size[:, None]
-        plane[:, bent] += solution[:, m:].T * size
-        hessian[bent] = 2 * (z.T * (alpha * theta[:, 1:2])[:, None, :]) @ z
-        hessian[bent[:, None], np.arange(n), np.arange(n)] += 2 * (alpha * theta[:, :1]) @ (z * z)
-        cubic[bent] = alpha * theta[:, 2:3]
-        if spare:
-            level = np.abs((solution[:, :m] * rest[:, bent].T).sum(axis=1)) / size / spare
-            size = size * np.sqrt(level) * (1 + 3 / spare)
-        else:
-            size = np.abs(rise[:, bent]).max(axis=0) + 1e-300
-    return Model(center, scale, z, y[0] + plane[0], plane[1:].T, hessian, cubic, bent, theta, inverse, weight, size)
+def plane(center: Array, value: float, slope: Array) -> Model:
+    """The linear function with this value and slope at ``center``."""
+    n = len(center)
+    zero, zeros = np.zeros(1), np.zeros((1, n))
+    flat, no_knots = np.zeros((1, n, n)), np.empty((0, n))
+    return Model(
+        center[None], zero + value, zero, zero, slope[None], flat, zeros, zeros, no_knots, np.empty((1, 0))
+    )
 
 
-def _learn(kernels: Array, tail: Array, y: Array, prior: Array, spare: int) -> tuple[Array, Array, Array]:
-    (q, m), width = y.shape, tail.shape[1]
-    system = np.zeros((q, m + width, m + width))
-    system[:, :m, m:], system[:, m:, :m] = tail, tail.T
-    ridge = np.diag(np.concatenate([np.full(m, P.get("jit",1e-13)), np.full(width, -FLAT)]))
-    flat = kernels.reshape(len(kernels), -1)
-    theta = np.tile(prior, (q, 1))
-    for left in reversed(range(P["it"] if spare > 1 else 1)):
-        system[:, :m, :m] = (theta @ flat).reshape(q, m, m)
-        inverse = np.linalg.inv(system + ridge)
-        solution = (inverse[:, :, :m] @ y[:, :, None])[:, :, 0]
-        if not left:
-            break
-        alpha = solution[:, :m]
-        explained = (alpha[:, :, None] * alpha[:, None, :]).reshape(q, -1) @ flat.T
-        expected = inverse[:, :m, :m].reshape(q, -1) @ flat.T
-        theta = theta * ((np.abs(explained) + 1e-200) / (np.abs(expected) + 1e-200)) ** P.get("pw",1)
-        theta = np.maximum(theta / (theta / prior).max(axis=1, keepdims=True), 1e-10 * prior)
-    return theta, inverse, solution
+def join(models: Sequence[Model]) -> Model:
+    """One model of all the functions, so that each use of them is one set of array operations."""
+    if len(models) == 1:
+        return models[0]
+    radial = np.zeros((sum(len(each.base) for each in models), sum(len(each.knots) for each in models)))
+    row = column = 0
+    for each in models:
+        q, m = each.radial.shape
+        radial[row : row + q, column : column + m] = each.radial
+        row, column = row + q, column + m
+    names = [field.name for field in fields(Model) if field.name != "radial"]
+    stacked = {name: np.concatenate([getattr(each, name) for each in models]) for name in names}
+    return Model(**stacked, radial=radial)

@@ -1,105 +1,123 @@
-"""CiMPS's guided sampling, which chooses where the next local search starts."""
+"""Where the searches start: first anywhere, and then where CiMPS's guided sampling points."""
 
-from collections.abc import Generator
+from collections.abc import Iterator
 
 import numpy as np
 from scipy.spatial.distance import cdist
 
 from cimps.core.options import Options
-from cimps.core.sample import UserSpline, guidance
+from cimps.core.sample import Sample, UserSpline, guidance
 from cimps.core.sampling import sample_toward_mode
-from cimps.core.spline import SplineFactor
+from cimps.core.spline import Spline
 from cimps.core.step import Array, CheapPoints, Evaluation, Guidance, Phase, Picks, Step
-from cimps.core.trust.archive import Archive, Rows
-from cimps.core.trust.model import fit
-from cimps.core.trust.surrogates import blocked
-from cimps.core.trust.tune import P
+from cimps.core.trust.archive import TINY, Archive, Rows
+
+FIRST_STEP = 0.25  # from the first point to its neighbour along each axis
+GREED = 0.5  # a cheap point's appeal is its room times this power of its rank in h
+RECENT = 300  # so many of the latest points count when room is measured, and as possible starts
+BARREN_ROUNDS = 4  # while nothing is feasible, the number of picks doubles after this many rounds
+BLIND_START_EVERY = 3  # every third start is simply the one with the most room
 
 
-class Sampler:
+class Restarts:
+    """The global half of the method. Its expensive points are the picks and the ends of the searches."""
+
     def __init__(self, archive: Archive, options: Options, rng: np.random.Generator) -> None:
-        self.archive, self.options, self.rng = archive, options, rng
-        self.rows = np.empty(0, dtype=np.intp)  # the spline's points
-        self.unused: list[int] = []
-        self.visited: list[int] = []
-        self.factor = SplineFactor()
-        self.rounds = 0
+        self._archive, self._options, self._rng = archive, options, rng
+        self._sample = Sample(archive.n, options.penalty)
+        self._sampled: list[int] = []  # rows
+        self._unused: list[int] = []  # those from which no search has started
+        self._visited: list[int] = []  # the paths of the searches
+        self._rounds = 0
 
-    def design(self) -> None:
-        archive, n = self.archive, self.archive.u.shape[1]
-        count = n + P["extra"]
-        cells = self.rng.permuted(np.tile(np.arange(count), (n, 1)), axis=1).T
-        u = (cells + self.rng.uniform(0.25, 0.75, (count, n))) / count
-        rows = archive.add(0.5 + P["lhs"] * (u - 0.5))
+    def begin(self) -> None:
+        """Try a point drawn uniformly from the box and, for the first slopes, one step along each axis."""
+        archive = self._archive
+        u = self._rng.random(archive.n)
+        # The lengths vary, so that they cannot fall in with a period of the functions.
+        steps = np.where(u < 0.5, FIRST_STEP, -FIRST_STEP) * self._rng.uniform(0.8, 1.2, archive.n)
+        rows = archive.add(np.vstack([u, u + np.diag(steps)]))
         archive.evaluate(rows)
-        for row in rows[np.argsort(archive.f[rows], kind="stable")]:
-            archive.check(row)
-            if archive.confirmed(row):
-                break
-        self.unused += rows.tolist()
+        self._unused += rows.tolist()
         self._learn(rows)
 
+    @property
     def spread(self) -> float:
-        f = self.archive.f[self.rows]
+        """A typical difference between values of f; never 0."""
+        f = self._archive.f[self._sampled[:RECENT]]
         f = f[~np.isnan(f)]
         return float(np.median(f) - f.min() or np.ptp(f) or abs(f[0]) or 1.0) if len(f) else 1.0
 
-    def remember(self, path: list[int]) -> None:
-        self.visited += path
-        self._learn(np.array([row for row in path[-1:] if self.archive.evaluated[row] or self.archive.broken[row]], dtype=np.intp))
-
-    def _learn(self, rows: Rows) -> None:
-        archive = self.archive
-        rows = rows[~np.isin(rows, self.rows)]
-        self.rows = np.concatenate([self.rows, rows])
-        self.factor.add(archive.u[rows])
-
-    def sample(self, iteration: int) -> Generator[Step, None, None]:
-        archive, options = self.archive, self.options
-        box, step = archive.evaluator.box, archive.evaluator.step
-        self.rounds += 1
-        f, forbidden = archive.f[self.rows], archive.forbidden[self.rows]
-        largest = float(np.fmax.reduce(f[~forbidden], initial=-np.inf)) if not forbidden.all() else 0.0
-        penalty = largest if isinstance(options.penalty, str) else options.penalty
-        spline = self.factor.fit(np.where(forbidden, penalty, f))
-        c0 = guidance(spline, archive.u[:0])[1]
-        yield step(Phase.SPLINE, iteration, Guidance(UserSpline(spline, box), len(f), int(forbidden.sum()), penalty if forbidden.any() else None, c0))
-
-        cheap = self.rng.random((options.n_cheap, box.n))
-        h, c0 = guidance(spline, cheap)
-        yield step(Phase.CHEAP, iteration, CheapPoints(box.to_user(cheap), h * spline.scale, int(h.argmax()), c0))
-
-        seen = archive.u[np.concatenate([self.rows, self.visited[-500:]]).astype(int)]
-        room = cdist(cheap, seen).min(axis=1)
-        rank = (h.argsort().argsort() + 1) / len(h)
-        appeal = rank ** P.get("hr",0.5) * room * self._chance(cheap) + 1e-12
-        draw = sample_toward_mode(appeal, min(options.batch_size, box.n + P.get("bs",1)), options.n_contours, 1.0, self.rng)
-        picks = cheap[draw.rows]
-        yield step(Phase.PICKS, iteration, Picks(box.to_user(picks), draw.contours, draw.plain, draw.probabilities, draw.speed, draw.max_speed))
-
-        rows = archive.add(picks)
-        archive.check(rows)
-        archive.evaluate(rows[~archive.broken[rows]])
-        self.unused += rows.tolist()
-        self._learn(rows)
-        yield step(Phase.EVALUATE, iteration, Evaluation(len(rows), int(archive.forbidden[rows].sum()), penalty, penalty < largest))
-
-    def _chance(self, u: Array) -> Array:
-        return np.ones(len(u))
-
-    def start(self) -> int | None:
-        archive = self.archive
-        bad = blocked(archive, archive.graded())
-        rows = np.array([row for row in self.unused if not bad[row] and not archive.undefined[row]], dtype=np.intp)
+    def next_start(self) -> int | None:
+        """A good point far from earlier searches: feasible before infeasible, then by value or violation."""
+        archive = self._archive
+        rows = np.array(self._unused[-RECENT:], dtype=np.intp)
+        rows = rows[~archive.blocked[rows]]
         if not len(rows):
             return None
         g = np.nan_to_num(archive.g[rows])
-        violation = (g / (np.abs(g).max(axis=0) + 1e-300)).max(axis=1, initial=0.0) * archive.broken[rows]
-        order = np.lexsort((archive.f[rows], violation))
-        score = 1 - order.argsort() / len(rows)
-        if self.visited:
-            room = cdist(archive.u[rows], archive.u[self.visited]).min(axis=1)
-            score = score ** P.get("sr",[1,1,0])[self.rounds % 3] * room
+        violation = (g / (np.abs(g).max(axis=0) + TINY)).max(axis=1, initial=0.0) * archive.broken[rows]
+        score = 1 - np.lexsort((archive.f[rows], violation)).argsort() / len(rows)
+        if self._visited:
+            room = self._room(archive.u[rows], self._visited)
+            score = score * room if (self._rounds + 1) % BLIND_START_EVERY else room
         row = int(rows[score.argmax()])
-        self.unused.remove(row)
+        self._unused.remove(row)
         return row
+
+    def remember(self, path: list[int]) -> None:
+        """Note a finished search, so that the sampling knows its end and avoids its path."""
+        self._visited += path
+        end = path[-1]
+        if end not in self._sampled and (self._archive.evaluated[end] or self._archive.broken[end]):
+            self._learn(np.array([end]))
+
+    def sample(self, iteration: int) -> Iterator[Step]:
+        """One iteration of CiMPS, in which the cheap points' room counts as well as their guidance."""
+        archive, options, sample = self._archive, self._options, self._sample
+        box, step = archive.evaluator.box, archive.evaluator.step
+        self._rounds += 1
+        spline = sample.spline() if len(sample.f) else Spline(archive.u[:1], np.zeros(1), 0.0, 1.0)
+        penalty, c0 = sample.penalty if sample.n_penalized else None, guidance(spline, archive.u[:0])[1]
+        fitted = Guidance(UserSpline(spline, box), len(sample.f), sample.n_penalized, penalty, c0)
+        yield step(Phase.SPLINE, iteration, fitted)
+
+        cheap = self._rng.random((options.n_cheap, box.n))
+        h, c0 = guidance(spline, cheap)
+        yield step(
+            Phase.CHEAP, iteration, CheapPoints(box.to_user(cheap), h * spline.scale, int(h.argmax()), c0)
+        )
+
+        rank = np.sort(h).searchsorted(h, side="right") / len(h)
+        appeal = rank**GREED * self._room(cheap, self._sampled[-RECENT:] + self._visited[-RECENT:]) + 1e-12
+        # An R² of 1 sets the speed control to its greediest.
+        draw = sample_toward_mode(appeal, self._n_picks(), options.n_contours, 1.0, self._rng)
+        odds = draw.contours, draw.plain, draw.probabilities, draw.speed, draw.max_speed
+        yield step(Phase.PICKS, iteration, Picks(box.to_user(cheap[draw.rows]), *odds))
+
+        rows = archive.add(cheap[draw.rows])
+        archive.confirm(rows)
+        self._unused += rows.tolist()
+        self._learn(rows)
+        penalty, n_forbidden = sample.penalty if len(sample.f) else None, int(archive.forbidden[rows].sum())
+        yield step(
+            Phase.EVALUATE, iteration, Evaluation(len(rows), n_forbidden, penalty, sample.penalty_too_low)
+        )
+
+    def _n_picks(self) -> int:
+        usual = self._options.batch_size
+        if self._archive.evaluator.best:
+            return usual
+        return int(min(usual * 2 ** min(self._rounds // BARREN_ROUNDS, 20), self._options.n_cheap))
+
+    def _room(self, u: Array, rows: list[int]) -> Array:
+        """The distance from each point to the nearest of these rows."""
+        return cdist(u, self._archive.u[rows[-2 * RECENT :]]).min(axis=1)
+
+    def _learn(self, rows: Rows) -> None:
+        """Add points to the spline. A forbidden one takes the penalty, which needs one value to go by."""
+        archive = self._archive
+        self._sampled += rows.tolist()
+        f = np.where(archive.forbidden[rows], np.nan, archive.f[rows])
+        if len(self._sample.f) or not np.isnan(f).all():
+            self._sample.add(archive.u[rows], f)

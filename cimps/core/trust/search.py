@@ -1,21 +1,38 @@
-"""One trust-region search."""
+"""One trust-region search: what to try next, what to pay for there, and when to end."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from cimps.core.step import Aim, Array
+from cimps.core.step import Aim, Array, Mask
 from cimps.core.trust.archive import Archive
+from cimps.core.trust.probes import greatest_doubt, widest_gap
 from cimps.core.trust.subproblem import Proposal, propose
-from cimps.core.trust.surrogates import Surrogates, blocked, fit_surrogates
-from cimps.core.trust.tune import P
+from cimps.core.trust.surrogates import Modeller, Surrogates
 
-SMALLEST_RADIUS = 1e-7
-LARGEST_RADIUS = 0.5
+# Radii are half the region's side, as a share of the box's side.
+SMALLEST_RADIUS, LARGEST_RADIUS = 1e-7, 0.5
+FINAL_RADIUS = 1e-3  # within this, the last search wants points in every direction
+POOR, GOOD = 0.1, 0.6  # shares of the predicted gain below which the region shrinks and above which it grows
+GROW, SHRINK, RETREAT = 2.0, 0.5, 0.8
+TRIALS_PER_VARIABLE = 60  # a search that crawls gives way to a new one
+
+TOLERANCE, FINAL_TOLERANCE = 1e-4, 1e-6  # gains below these shares of the objective's size end a search
+SETTLED = 5e-4  # when the gains fall below this share, a centre that would be a record is confirmed
+LOSING = 0.03  # a search that is behind the record ends when its gains fall below this share of the gap
+SAME_BASIN = 0.08  # a search that comes this near to a known minimum (in two variables) ends
+STALLED = 1e-3  # a step toward the feasible region must remove this share of the violation
+
+WORTH_A_CALL = 0.1  # a call is made if the prediction's error may be this share of the gain
+SURE = 3.0  # a constraint is safely met if it is predicted to be so by this many likely errors
+UNCHECKED_REACH = 0.3  # while no check has failed, the search goes this far (in two variables) without one
+MOST_UNCONFIRMED = 6  # moves in a row, or n if that is more
 
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
+    """What a trial did. ``u`` is None if it tried no new point."""
+
     u: Array | None
     aim: Aim
     predicted: float | None = None
@@ -23,208 +40,211 @@ class Outcome:
 
 
 class Search:
-    def __init__(self, archive: Archive, start: int, radius: float, spread: float, minima: list[int], thorough: bool = False) -> None:
-        self.archive, self.row, self.radius = archive, start, radius
-        self.spread, self.minima, self.thorough = spread, minima, thorough
-        self.n = archive.u.shape[1]
-        self.finished = self.merged = False
-        self.path = [start]
-        self.unconfirmed = self.trials = self.probes = 0
-        self.record = archive.evaluator.best.fun if archive.evaluator.best and minima else np.inf
-        self.wary = bool(archive.broken[start]) or bool(minima and archive.broken.any())
-        self.history: list[float] = []
+    """Call ``fit`` and ``advance`` in turn until ``finished``.
+
+    ``spread`` is a typical difference between values of f, and ``minima`` are the rows at which earlier
+    searches ended. The ``final`` search polishes the best of them.
+    """
+
+    def __init__(
+        self,
+        archive: Archive,
+        start: int,
+        radius: float,
+        spread: float,
+        minima: list[int],
+        final: bool = False,
+    ) -> None:
+        self.path, self.radius = [start], radius
+        self.finished = False
+        self.merged = False  # it ended on its way to a known minimum
+        self._archive, self._n, self._modeller = archive, archive.n, Modeller(archive)
+        self._spread, self._minima, self._final = spread, minima, final
+        self._to_beat = archive.record if minima else np.inf
+        self._unconfirmed = self._trials = self._probes = 0
+        # Constraints are modelled only once they have been in the way.
+        self._wary = bool(archive.broken.any())
+
+    @property
+    def row(self) -> int:
+        return self.path[-1]
 
     @property
     def center(self) -> Array:
-        return self.archive.u[self.row]
+        return self._archive.u[self.row]
 
     def fit(self) -> Surrogates:
-        archive = self.archive
-        if self.wary and (missing := self.n + 2 - int(archive.checked.sum())) > 0:
-            archive.check(archive.nearest(self.center, ~archive.checked, missing))
-        if archive.confirmed(self.row) and archive.evaluator.options.keep_feasible:
-            self.wary = self.wary or bool(archive.broken.any())
-        return fit_surrogates(archive, self.center, self.radius, self.wary)
+        """The surrogates around the centre. The first ones of the constraints cost some checks."""
+        archive = self._archive
+        self._wary = bool(archive.broken.any())
+        if self._wary and (missing := self._n + 2 - np.count_nonzero(archive.checked)) > 0:
+            archive.check(archive.nearest(self.center, ~archive.checked, int(missing)))
+        self._leave_blocked()
+        return self._modeller.around(self.center, self.radius, self._wary)
 
     def advance(self, surrogates: Surrogates) -> Outcome:
-        outcome = self._advance(surrogates)
-        self.trials += 1
-        if self.radius < SMALLEST_RADIUS or self.trials > 100 + 60 * self.n:
+        """Make one trial, and move or resize the region."""
+        outcome = self._decide(surrogates)
+        self._trials += 1
+        if self.radius < SMALLEST_RADIUS or self._trials > TRIALS_PER_VARIABLE * (self._n + 2):
             self._confirm()
             self.finished = True
         return outcome
 
-    def _advance(self, surrogates: Surrogates) -> Outcome:
-        archive = self.archive
-        here = self._known(self.row, surrogates, surrogates.at(self.center)[0])
-        if surrogates.walled:
-            here[-1] = min(here[-1], 0)
-        size = min(abs(here[0]), 10 * self.spread) + 1e-7 * self.spread
-        tolerance = P["tol"] * size * (0.01 if self.thorough else 1)
+    def _decide(self, surrogates: Surrogates) -> Outcome:
+        archive, row = self._archive, self.row
+        here = surrogates.corrected(surrogates.at_center[0], archive, row)
+        # Relative to |f|, but neither a large constant in f nor a minimum of 0 may distort it.
+        size = min(abs(here[0]), 10 * self._spread) + 1e-7 * self._spread
+        tolerance = (FINAL_TOLERANCE if self._final else TOLERANCE) * size
         proposal = propose(surrogates, self.center, here, self.radius, tolerance)
-        gain, violation = proposal.gain, float(proposal.merit.violation(here))
-        step = float(np.abs(proposal.u - self.center).max())
-        inside = violation <= 0 or (archive.checked[self.row] and not archive.broken[self.row])
+        violation = proposal.merit.violation(here)
+        inside = violation <= 0 or bool(archive.checked[row] and not archive.broken[row])
         aim = Aim.DESCEND if inside else Aim.RESTORE
-        best = archive.evaluator.best
-        lead = (best.fun if best else np.inf) - here[0]
-        if P.get("v"): print(f"{archive.evaluator.nfev:3} {archive.evaluator.ncev:3} f={here[0]:.7g} v={violation:.1e} r={self.radius:.1e} step={step:.1e} gain={gain:.1e} ef={proposal.errors[0]:.1e} eg={proposal.multipliers@proposal.errors[1:]:.1e} reach={proposal.reachable} {self.center.round(3)[:6]}")
-        if inside and not archive.confirmed(self.row) and lead > 0:
-            settled = gain < P["conf"] * size and lead > P["conf"] * size
-            if settled or self.unconfirmed > max(P.get("unc",6), self.n):
+
+        if inside and here[0] < archive.record and not archive.confirmed[row]:
+            settled = proposal.gain < SETTLED * size < archive.record - here[0]
+            if settled or self._unconfirmed > max(MOST_UNCONFIRMED, self._n):
                 self._confirm()
                 return Outcome(None, aim)
-        if self._known_basin(proposal):
+        if not proposal.reachable:
+            progress = violation - proposal.merit.violation(proposal.values)
+            if progress < STALLED * min(violation, self.radius):
+                return self._look_for_a_way_in(proposal)
+            return self._try(surrogates, proposal, here, aim, tolerance)
+        if self._nears_known_minimum(proposal):
             self.finished = self.merged = True
             return Outcome(None, aim)
-        # Far behind the record, a rough minimum is enough.
-        behind = proposal.values[0] - self.record
-        if behind > 0 and proposal.reachable and step < 0.9 * self.radius:
-            tolerance = max(tolerance, P.get("beh",0.03) * behind)
-        if not proposal.reachable:
-            if violation - proposal.merit.violation(proposal.values) < 1e-3 * min(violation, self.radius):
-                return self._stalled(proposal)
-        elif gain <= tolerance and (inside or behind > tolerance):
-            return self._settle(surrogates, proposal, here, tolerance, behind > tolerance)
-        return self._try(surrogates, proposal, here, step, aim, tolerance)
 
-    def _known(self, row: int, surrogates: Surrogates, predicted: Array) -> Array:
-        """The true values at a row where they have been paid for, else the predicted ones."""
-        values, archive = predicted.copy(), self.archive
-        true = np.append(archive.f[row], archive.g[row, surrogates.columns])
-        values[: len(true)] = np.where(np.isnan(true), values[: len(true)], true)
-        return values
-
-    def _confirm(self) -> None:
-        archive = self.archive
-        archive.check(self.row)
-        if not archive.broken[self.row]:
-            archive.evaluate(self.row)
-        self.unconfirmed = 0
-        if archive.forbidden[self.row]:
-            self.wary = True
-            bad = blocked(archive, archive.graded())
-            while len(self.path) > 1 and bad[self.row]:
-                self.path.pop()
-                self.row = self.path[-1]
-
-    def _known_basin(self, proposal: Proposal) -> bool:
-        if not self.minima or self.thorough or not proposal.reachable:
-            return False
-        near = np.linalg.norm(self.archive.u[self.minima] - proposal.u, axis=1) < P["own"] * np.sqrt(self.n / 2)
-        f = self.archive.f[self.minima]
-        return bool((near & (f - 1e-3 * np.abs(f) <= proposal.values[0])).any())
-
-    def _stalled(self, proposal: Proposal) -> Outcome:
-        """The surrogates see no way toward the feasible region: look around, then give up."""
-        self.probes += 1
-        u = self._gap(self.archive.checked)
-        if u is None or self.probes > 2 * self.n + 2:
-            self.radius *= 0.2
-            self.finished = self.radius < 0.02 * float(proposal.merit.violation(proposal.values)) or self.probes > 2 * self.n + 6
-            return Outcome(None, Aim.RESTORE)
-        self.archive.check(self.archive.row(u))
-        return Outcome(u, Aim.EXPLORE)
-
-    def _gap(self, among) -> Array | None:
-        """A point of the region in a direction that the nearby points leave out, if there is one."""
-        offsets = (self.archive.u[among] - self.center) / self.radius
-        lengths = np.sqrt((offsets**2).sum(axis=1))
-        offsets = offsets / np.maximum(1, lengths / 2)[:, None] ** 3
-        cover, directions = np.linalg.eigh(offsets.T @ offsets)
-        if cover[0] > 0.02:
-            return None
-        ends = np.clip(self.center + self.radius * np.outer([1, -1], directions[:, 0]), 0, 1)
-        reach = np.abs((ends - self.center) @ directions[:, 0])
-        for u in ends[np.argsort(-reach, kind="stable")]:
-            if self.archive.distances(u).min() > 0.05 * self.radius:
-                return u
-        return None
-
-    def _settle(self, surrogates, proposal: Proposal, here: Array, tolerance: float, lost: bool) -> Outcome:
-        archive = self.archive
-        if not lost and not archive.confirmed(self.row):
+        behind = proposal.values[0] - self._to_beat
+        if self._length(proposal) < 0.9 * self.radius:
+            tolerance = max(tolerance, LOSING * behind)
+        lost = behind > tolerance
+        if proposal.gain > tolerance or not (inside or lost):
+            return self._try(surrogates, proposal, here, aim, tolerance)
+        if not (lost or archive.confirmed[row]):
             self._confirm()
-            return Outcome(None, Aim.DESCEND)
-        if surrogates.walled and proposal.multipliers[-1] > 0 and self.probes < 3 * self.n and not lost:
-            self.probes += 1
+            return Outcome(None, aim)
+        return self._question_minimum(surrogates, proposal, here, tolerance, lost)
+
+    def _try(
+        self, surrogates: Surrogates, proposal: Proposal, here: Array, aim: Aim, tolerance: float
+    ) -> Outcome:
+        """Move to the proposal if it is better, and size the region by how well that was predicted."""
+        archive, merit, step = self._archive, proposal.merit, self._length(proposal)
+        row, before = archive.row(proposal.u), merit(here)
+        decisive = proposal.gain <= tolerance or surrogates.walled
+        values, refused = proposal.values, False
+        f_doubt, g_doubt = self._doubts(surrogates, proposal)
+        calls = [(f_doubt, archive.evaluate)] * proposal.reachable + [(g_doubt, archive.check)]
+        # The less certain call comes first: if it brings bad news, the other is saved.
+        for doubt, call in sorted(calls, key=lambda pair: -pair[0]):
+            if decisive or doubt > WORTH_A_CALL * proposal.gain:
+                call(row)
+            values = surrogates.corrected(proposal.values, archive, row)
+            refused = bool(archive.forbidden[row] and (not self._wary or archive.blocked[row]))
+            if refused or (merit(values) > before and not decisive):
+                break
+
+        ratio = (before - merit(values)) / proposal.gain if proposal.gain > 0 else 0.0
+        rescued = aim == Aim.RESTORE and decisive and archive.confirmed[row]
+        moved = bool(row != self.row and not refused and (ratio > 0 or rescued))
+        if moved:
+            self.path.append(row)
+            self._unconfirmed = 0 if archive.confirmed[row] else self._unconfirmed + 1
+        if refused:
+            self._shrink(RETREAT)
+        elif not moved or ratio < POOR:
+            self.radius = min(self.radius, max(2 * step, 0.3 * self.radius))
+            self._shrink(SHRINK, 3)
+        elif ratio > GOOD:
+            self.radius = min(max(self.radius, GROW * step), LARGEST_RADIUS)
+        return Outcome(proposal.u, aim, float(proposal.values[0]), moved)
+
+    def _doubts(self, surrogates: Surrogates, proposal: Proposal) -> tuple[float, float]:
+        """How far the merit at the proposal may be off for want of an evaluation, and of a check."""
+        archive, errors, merit = self._archive, proposal.errors, proposal.merit
+        f_doubt = float(errors[0]) if surrogates.n_points > self._n + 1 else np.inf
+        if surrogates.walled:
+            return f_doubt, np.inf
+        if not self._wary:
+            unchecked = archive.distances(proposal.u)[archive.checked].min(initial=np.inf)
+            first_trial = not (self._minima or self._trials)
+            due = unchecked > UNCHECKED_REACH * np.sqrt(self._n / 2) and not first_trial
+            return f_doubt, min(f_doubt, proposal.gain) if due else 0.0
+        risky = proposal.values[1:] + SURE * errors[1:] > 0
+        return f_doubt, merit.price * float((errors[1:] / merit.slopes)[risky].max(initial=0.0))
+
+    def _question_minimum(
+        self, surrogates: Surrogates, proposal: Proposal, here: Array, tolerance: float, lost: bool
+    ) -> Outcome:
+        """The surrogates promise no more. Probe where they may be wrong, or else finish."""
+        archive, n = self._archive, self._n
+        if surrogates.walled and proposal.multipliers[-1] > 0 and self._probes < 3 * n and not lost:
+            self._probes += 1
             self.radius *= 0.7
             if (u := self._gap(archive.checked)) is not None:
-                archive.check(row := archive.row(u))
-                if not archive.broken[row]: archive.evaluate(row)
+                archive.confirm(archive.row(u))
                 return Outcome(u, Aim.EXPLORE)
-        axes = np.vstack([np.eye(self.n), -np.eye(self.n)])
-        probes = np.clip(self.center + self.radius * np.vstack([axes, axes / 4, axes / 16]), 0, 1)
-        weights = np.append(1.0, proposal.multipliers)
-        errors = surrogates.error(probes) * weights
-        values = surrogates(probes)
-        doubt = errors.sum(axis=1)
-        hope = (here - values) @ weights + P["opt"] * doubt
-        hope[doubt < tolerance] = 0
-        pick = int(hope.argmax())
-        u = probes[pick]
-        if hope[pick] <= P.get("hp",3) * tolerance or archive.distances(u).min() < 1e-3 * self.radius:
-            if self.thorough:
-                self.radius = min(self.radius, 1e-3)
-            u = self._gap(archive.evaluated) if self.thorough or surrogates.n_points <= self.n + 1 else None
-            if u is None or self.probes > 4 * self.n + 10:
-                self.finished = True
-                return Outcome(None, Aim.DESCEND)
-            self.probes += 1
-            row = archive.row(u)
-            archive.evaluate(row)
-            if proposal.multipliers.any():
-                archive.check(row)
-            return Outcome(u, Aim.EXPLORE)
-        row = archive.row(u)
-        if errors[pick, 0] > 0.2 * doubt[pick]:
-            archive.evaluate(row)
-        if errors[pick, 0] < 0.8 * doubt[pick]:
-            archive.check(row)
-        self.radius *= P.get("es",0.5) ** (2 / max(self.n, 2))
-        return Outcome(u, Aim.EXPLORE, float(values[pick, 0]))
 
-    def _try(self, surrogates, proposal: Proposal, here: Array, step: float, aim: Aim, tolerance: float) -> Outcome:
-        archive, merit, gain = self.archive, proposal.merit, proposal.gain
-        row = archive.row(proposal.u)
-        errors, values = proposal.errors, proposal.values
-        f_doubt = errors[0] if surrogates.n_points > self.n + 1 else np.inf
-        risky = values[1:] + P["sure"] * errors[1:] > 0
-        g_doubt = merit.price * (errors[1:] / merit.slopes)[risky].max(initial=0.0)
-        if not self.wary and archive.distances(proposal.u)[archive.checked].min() > P["far"] * np.sqrt(self.n / 2):
-            g_doubt = min(f_doubt, gain)
-        last = gain <= tolerance or surrogates.walled
-        if surrogates.walled:
-            g_doubt = np.inf
-        calls = [(f_doubt, archive.evaluate), (g_doubt, archive.check)]
-        if not proposal.reachable:
-            calls = [(np.inf, archive.check)] if surrogates.walled or g_doubt > P["kap"] * gain else []
-        before = float(merit(here))
-        refused = False
-        for doubt, call in sorted(calls, key=lambda pair: -pair[0]):
-            if last or doubt > P["kap"] * gain:
-                call(row)
-            values = self._known(row, surrogates, proposal.values)
-            if archive.forbidden[row]:
-                refused = not self.wary and bool(archive.broken[row])
-                self.wary = self.wary or bool(archive.broken[row])
-                refused = refused or bool(blocked(archive, archive.graded())[row]) or bool(archive.undefined[row] and archive.confirmed(self.row))
-            if refused or merit(values) > before + P.get("skip",0.0) * gain and not last:
-                break
-        if surrogates.walled:
-            values[-1] = 0
-        ratio = (before - float(merit(values))) / max(gain, 1e-300)
-        rescued = aim == Aim.RESTORE and last and archive.confirmed(row)
-        moved = row != self.row and not refused and (ratio > 0 or rescued)
-        if moved:
-            self.row = row
-            self.path.append(row)
-            self.unconfirmed = 0 if archive.confirmed(row) else self.unconfirmed + 1
-        if refused:
-            self.radius *= P.get("ws",0.8) ** (2 / max(self.n, 2))
-        elif not moved or ratio < 0.1:
-            shrink = P["shr"] ** (P.get("sd",3) / max(self.n, P.get("sd",3)))
-            self.radius = shrink * min(self.radius, max(P.get("st",2) * step, 0.3 * self.radius))
-        elif ratio > P.get("good",0.6):
-            self.radius = min(max(self.radius, P["grow"] * step), LARGEST_RADIUS)
-        return Outcome(proposal.u, aim, float(proposal.values[0]), moved)
+        doubt = greatest_doubt(surrogates, self.center, here, proposal.multipliers, self.radius, tolerance)
+        if doubt and archive.distances(doubt.u).min() > 1e-3 * self.radius:
+            row = archive.row(doubt.u)
+            if doubt.objective_share > 0.2:
+                archive.evaluate(row)
+            if doubt.objective_share < 0.8:
+                archive.check(row)
+            self._shrink(SHRINK)
+            return Outcome(doubt.u, Aim.EXPLORE, doubt.predicted)
+
+        if self._final:
+            self.radius = min(self.radius, FINAL_RADIUS)
+        u = self._gap(archive.evaluated) if self._final or surrogates.n_points <= n + 1 else None
+        self._probes += 1
+        if u is None or self._probes > 4 * n + 10:
+            self.finished = True
+            return Outcome(None, Aim.DESCEND)
+        archive.evaluate(row := archive.row(u))
+        if proposal.multipliers.any():
+            archive.check(row)
+        return Outcome(u, Aim.EXPLORE)
+
+    def _look_for_a_way_in(self, proposal: Proposal) -> Outcome:
+        """The surrogates see no way toward the feasible region. Look around, then closer, then give up."""
+        self._probes += 1
+        if self._probes <= 2 * self._n + 2 and (u := self._gap(self._archive.checked)) is not None:
+            self._archive.check(self._archive.row(u))
+            return Outcome(u, Aim.EXPLORE)
+        self.radius *= 0.2
+        hopeless = self.radius < 0.02 * proposal.merit.violation(proposal.values)
+        self.finished = hopeless or self._probes > 2 * self._n + 6
+        return Outcome(None, Aim.RESTORE)
+
+    def _nears_known_minimum(self, proposal: Proposal) -> bool:
+        if not self._minima or self._final:
+            return False
+        u, f = self._archive.u[self._minima], self._archive.f[self._minima]
+        near = np.linalg.norm(u - proposal.u, axis=1) < SAME_BASIN * np.sqrt(self._n / 2)
+        return bool((near & (f - 1e-3 * np.abs(f) <= proposal.values[0])).any())
+
+    def _confirm(self) -> None:
+        """Pay for all that is only predicted at the centre."""
+        self._archive.confirm(self.row)
+        self._unconfirmed = 0
+
+    def _leave_blocked(self) -> None:
+        """Go back along the path from a centre that has proved forbidden, with no margin to lead out."""
+        if self._archive.forbidden[self.row]:
+            blocked = self._archive.blocked
+            while len(self.path) > 1 and blocked[self.row]:
+                self.path.pop()
+
+    def _shrink(self, factor: float, variables: int = 2) -> None:
+        """One failure says less in more variables, so above that many the factor is nearer to 1."""
+        self.radius *= factor ** min(1, variables / self._n)
+
+    def _gap(self, known: Mask) -> Array | None:
+        return widest_gap(self._archive, known, self.center, self.radius)
+
+    def _length(self, proposal: Proposal) -> float:
+        return float(np.abs(proposal.u - self.center).max())

@@ -1,116 +1,156 @@
-"""The best point of the trust region, according to the surrogates. No expensive call is made here."""
+"""The best point of the trust region, according to the surrogates. No expensive call is made here.
+
+It is found by sequential quadratic programming with the surrogates' exact second derivatives, which
+takes two or three steps where a general solver would take dozens.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import minimize
 
 from cimps.core.step import Array
+from cimps.core.trust.archive import TINY
+from cimps.core.trust.model import Model
+from cimps.core.trust.program import STEEP, Program, Solution
 from cimps.core.trust.surrogates import Surrogates
-from cimps.core.trust.tune import P
 
-STEEP = 1e3  # the price of a violation, relative to the objective's slope
+MOST_STEPS = 12
+MOST_CUTS = 5  # of one step that fails to improve
+CUT = 0.3
+ACCURACY = 0.01  # the steps end when the next one would add less than this share to the gain
+NO_SLACK = 1e-6  # as a share of the radius
+LEAST_PRICE = 0.3  # of a violation, relative to the objective's slope
+MARGIN = 1.0  # a trial stays this many likely errors inside a predicted boundary,
+MARGIN_SHARE = 0.2  # unless that would cost more than this share of the gain
 CLEARANCE = 1e-8  # kept from even an exactly known boundary, in the unit box
+ON_BOUND = 1e-10  # a coordinate this near to 0 or 1 misses it by rounding alone
 
 
 @dataclass(frozen=True, eq=False)
 class Merit:
     """The objective plus a price for the largest violation, which is measured as a distance."""
 
-    slopes: Array
+    slopes: Array  # of the constraints
     price: float
 
-    def violation(self, values: Array) -> Array:
-        return (values[..., 1:] / self.slopes).max(axis=-1, initial=0.0)
+    def violation(self, values: Array) -> float:
+        return float((values[1:] / self.slopes).max(initial=0.0))
 
-    def __call__(self, values: Array) -> Array:
-        return values[..., 0] + self.price * self.violation(values)
+    def __call__(self, values: Array) -> float:
+        return float(values[0]) + self.price * self.violation(values)
 
 
 @dataclass(frozen=True, eq=False)
 class Proposal:
+    """A point to try, and what the surrogates expect there. Entry 0 of an array is the objective's."""
+
     u: Array
     values: Array
     errors: Array
-    multipliers: Array
+    multipliers: Array  # the objective's fall for each unit by which a constraint is relaxed
     merit: Merit
-    gain: float
-    reachable: bool
+    gain: float  # the predicted fall of the merit
+    reachable: bool  # the region holds points that are predicted to be feasible
+
+
+@dataclass(frozen=True, eq=False)
+class _Region:
+    """The subproblem, in units in which the radius and each function's change across it are about 1."""
+
+    model: Model
+    low: Array
+    high: Array
+    radius: float
+    sizes: Array
+
+    def solve(self, program: Program, u: Array, g: Array) -> Solution:
+        return program.solve(g / self.sizes[1:], (self.low - u) / self.radius, (self.high - u) / self.radius)
+
+    def move(self, u: Array, step: Array) -> Array:
+        return np.minimum(np.maximum(u + self.radius * step, self.low), self.high)
+
+    def violation(self, values: Array) -> float:
+        return float((values[1:] / self.sizes[1:]).max(initial=0.0))
+
+    def merit(self, values: Array, price: float) -> float:
+        return float(values[0] / self.sizes[0]) + price * self.violation(values)
 
 
 def propose(surrogates: Surrogates, center: Array, here: Array, radius: float, tolerance: float) -> Proposal:
-    n = len(center)
-    low, high = np.maximum(-center / radius, -1.0), np.minimum((1 - center) / radius, 1.0)
-    corners = surrogates(center + radius * np.vstack([np.eye(n), -np.eye(n)]))
-    change = np.abs(corners - here)
-    sizes = np.sqrt((np.maximum(change[:n], change[n:]) ** 2).sum(axis=0))
-    sizes = np.maximum(sizes, 1e-13 * np.abs(here))
-    sizes[sizes == 0] = 1.0
-    d, slack, multipliers = _solve(surrogates, center, here, radius, sizes, low, high, tolerance)
-    u = np.clip(center + radius * d, 0.0, 1.0)
-    u[u < 1e-10], u[u > 1 - 1e-10] = 0.0, 1.0
-    reachable = slack < 1e-6
-    price = max(P.get("pr",2) * multipliers.sum(), P.get("pmin",0.3)) if reachable else STEEP
+    """Minimize the objective's surrogate under the constraints', or else their violation.
+
+    ``here`` holds the values at the centre. A gain below ``tolerance`` is of no interest.
+    """
+    model, (predicted, gradients) = surrogates.model, surrogates.at_center
+    bends = 0.5 * radius * model.hessian.diagonal(0, 1, 2)
+    sizes = np.maximum(radius * np.hypot.reduce(np.hypot(gradients, bends), axis=1), 1e-13 * np.abs(here))
+    sizes[sizes < TINY] = 1.0
+    region = _Region(model, np.maximum(center - radius, 0.0), np.minimum(center + radius, 1.0), radius, sizes)
+    u, values, program, last = _descend(region, center, predicted, gradients, tolerance)
+
+    price = min(max(2 * last.multipliers.sum(), LEAST_PRICE), STEEP)
     merit = Merit(sizes[1:] / radius, price * sizes[0] / radius)
-    multipliers = multipliers * sizes[0] / sizes[1:]
-    values, gradients = surrogates.at(u)
-    errors = surrogates.error(u[None])[0]
-    gain = float(merit(here) - merit(values))
-    margins = P["mar"] * errors[1:]
-    cost = multipliers @ margins
-    allowed = P.get("mc",0.2) * max(gain, 0) + tolerance
-    margins = margins * (allowed / cost if cost > allowed else 1.0) + CLEARANCE * merit.slopes
-    active = (multipliers > 0) | (values[1:] > -CLEARANCE * merit.slopes)
-    if reachable and active.any():
-        free = (u > 0) & (u < 1)
-        normals = gradients[1:][active][:, free] / merit.slopes[active, None]
-        shift = np.linalg.lstsq(normals, -((values[1:] + margins) / merit.slopes)[active], rcond=1e-6)[0]
-        inside = u.copy()
-        inside[free] += shift
-        inside = np.clip(inside, np.maximum(center - radius, 0), np.minimum(center + radius, 1)) if np.abs(shift).max(initial=0) > .1*radius else np.clip(inside, 0, 1)
-        moved = surrogates.at(inside)[0]
-        if merit(moved) <= merit(values) + 2 * allowed:
-            u, values = inside, moved
+    multipliers = last.multipliers * sizes[0] / sizes[1:]
+    errors = surrogates.errors(u[None], values[None])[0]
+    gain, reachable = merit(here) - merit(values), bool(last.slack < NO_SLACK)
+    if reachable and multipliers.any():
+        # Step back from the predicted boundary, so that the trial is likely to be feasible.
+        margins = np.where(multipliers > 0, MARGIN * errors[1:], 0.0)
+        allowed = MARGIN_SHARE * max(merit(here) - values[0], 0.0) + tolerance
+        cost = float(multipliers @ margins)
+        margins = margins * (allowed / cost if cost > allowed else 1.0) + CLEARANCE * merit.slopes
+        safer = region.move(u, region.solve(program, u, values[1:] + margins).step)
+        there = model.at(safer)[0]
+        if merit(there) <= merit(values) + 2 * allowed:
+            u, values = safer, there
+            gain = max(gain, merit(here) - merit(there) + min(cost, allowed))
+    u = np.where(u < ON_BOUND, 0.0, np.where(u > 1 - ON_BOUND, 1.0, u))
     return Proposal(u, values, errors, multipliers, merit, gain, reachable)
 
 
-def _solve(
-    surrogates: Surrogates, center: Array, here: Array, radius: float, sizes: Array, low: Array, high: Array, tolerance: float
-) -> tuple[Array, float, Array]:
-    """Minimize f + STEEP · t with every g ≤ t, in units of the radius. The last variable is t."""
-    n, p = len(center), len(here) - 1
-    reach = 2 * (n / 2) ** (2 * P["ball"])
-    offset = np.append(here[0], np.zeros(p))
-    stretch = -radius / sizes[:, None]
-    values, jacobian, last = np.zeros(p + 2), np.zeros((p + 2, n + 1)), [b""]
-    jacobian[0, n], jacobian[1:-1, n] = -STEEP, 1.0
+def _descend(
+    region: _Region, u: Array, values: Array, gradients: Array, tolerance: float
+) -> tuple[Array, Array, Program, Solution]:
+    """The SQP steps. Returns the point, the values there, and the last program with its solution."""
+    sizes, radius, first = region.sizes, region.radius, values[0]
+    weights, price = np.zeros(len(values)), 0.0
+    weights[0] = 1.0
+    for count in range(MOST_STEPS):
+        hessian = region.model.curvature(u, values, gradients, weights / sizes) * radius**2
+        slopes = gradients * (radius / sizes)[:, None]
+        program = Program(hessian, slopes[0], slopes[1:])
+        solution = region.solve(program, u, values[1:])
+        weights[1:] = solution.multipliers
+        price = max(min(1.5 * solution.multipliers.sum(), STEEP), 0.5 * price, 1 / STEEP)
+        promised = price * (region.violation(values) - solution.slack) - slopes[0] @ solution.step
+        if count and promised * sizes[0] < max(0.1 * tolerance, ACCURACY * abs(first - values[0])):
+            break
+        better = _line_search(region, program, solution, u, gradients, region.merit(values, price), price)
+        if better:
+            u, values, gradients = better
+        elif count or not solution.multipliers.any():  # else the multipliers will improve the Hessian
+            break
+    return u, values, program, solution
 
-    def update(x: Array) -> None:
-        if (key := x.tobytes()) != last[0]:
-            d = x[:n]
-            raw, gradients = surrogates.at(center + radius * d)
-            values[:-1] = (offset - raw) / sizes + jacobian[:-1, n] * x[n]
-            values[-1] = 1 - d @ d / reach
-            jacobian[:-1, :n], jacobian[-1, :n], last[0] = gradients * stretch, d * (-2 / reach), key
 
-    def part(array: Array, rows: int | slice, sign: float):
-        def read(x: Array) -> Array:
-            update(x)
-            return sign * array[rows]
-
-        return read
-
-    start = np.append(np.zeros(n), (here[1:] / sizes[1:]).max(initial=0.0))
-    k = P.get("k", 3.0)
-    result = minimize(
-        part(values, 0, -k),
-        start,
-        jac=part(jacobian, 0, -k),
-        method="SLSQP",
-        bounds=np.column_stack([np.append(low, 0.0), np.append(high, np.inf)]),
-        constraints={"type": "ineq", "fun": part(values, slice(1, None), 1), "jac": part(jacobian, slice(1, None), 1)},
-        options={"ftol": float(np.clip(P.get("ft",0.1) * tolerance / sizes[0], 1e-12, P.get("fm",1e-4))), "maxiter": P.get("mi",40)},
-    )
-    if not np.isfinite(result.x).all() or not np.isfinite(result.multipliers).all():
-        return np.zeros(n), start[n], np.zeros(p)
-    return result.x[:n], float(result.x[n]), np.clip(result.multipliers[:p] / k, 0, STEEP)
+def _line_search(
+    region: _Region,
+    program: Program,
+    solution: Solution,
+    u: Array,
+    gradients: Array,
+    now: float,
+    price: float,
+) -> tuple[Array, Array, Array] | None:
+    """A point along the step with a lower merit than ``now``, and the values and gradients there."""
+    for cuts in range(MOST_CUTS):
+        trial = region.move(u, CUT**cuts * solution.step)
+        values, slopes = region.model.at(trial)
+        if not cuts and region.merit(values, price) >= now and solution.multipliers.any():
+            # A curved boundary has bent away from the step: allow for that, and solve again.
+            bent = values[1:] - gradients[1:] @ (trial - u)
+            trial = region.move(u, region.solve(program, u, bent).step)
+            values, slopes = region.model.at(trial)
+        if region.merit(values, price) < now:
+            return trial, values, slopes
+    return None

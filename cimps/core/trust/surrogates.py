@@ -3,89 +3,102 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import nnls
 
 from cimps.core.step import Array, Mask
 from cimps.core.trust.archive import Archive, Rows
-from cimps.core.trust.model import Model, fit
-from cimps.core.trust.tune import P
+from cimps.core.trust.fitting import Fit, fit
+from cimps.core.trust.model import Model, join, plane
+from cimps.core.trust.wall import fit_wall
+
+NEIGHBOURS_PER_VARIABLE = 5
+MOST_NEIGHBOURS = 100  # a fit takes time in proportion to their cube
+STILL_NEAR = 0.5  # without new points, a fit serves until the centre has moved by this share of its width
 
 
 @dataclass(frozen=True, eq=False)
 class Surrogates:
     """Column 0 is the objective; then come the modelled constraints, and last the wall, if any."""
 
-    models: tuple[Model, ...]
-    columns: Rows  # the constraints that have a model
+    model: Model
+    objective: Fit | None  # None while there is no value to fit
+    constraints: Fit | None
+    columns: Rows  # the constraints that are modelled
     walled: bool
-    n_points: int
+    at_center: tuple[Array, Array]  # the model's values and gradients
 
-    def __call__(self, u: Array) -> Array:
-        return np.hstack([model(u) for model in self.models])
+    @property
+    def n_points(self) -> int:
+        """The number of values behind the objective's surrogate."""
+        return self.objective.n_points if self.objective else 0
 
-    def at(self, u: Array) -> tuple[Array, Array]:
-        """All values at one point, and their gradients."""
-        if len(self.models) == 1:
-            return self.models[0].at(u)
-        values, gradients = zip(*(model.at(u) for model in self.models), strict=True)
-        return np.concatenate(values), np.concatenate(gradients)
+    def errors(self, u: Array, values: Array) -> Array:
+        """The likely errors of the ``values`` that the model has at the points u."""
+        errors = np.zeros(values.shape)
+        if self.objective:
+            errors[:, :1] = self.objective.errors(u)
+        if self.constraints:
+            errors[:, 1 : 1 + len(self.columns)] = self.constraints.errors(u)
+        return errors * self.model.stretch(values)
 
-    def error(self, u: Array) -> Array:
-        return np.hstack([model.error(u) for model in self.models])
-
-
-def fit_surrogates(archive: Archive, center: Array, radius: float, with_constraints: bool) -> Surrogates:
-    n = len(center)
-    count = min(P["cap"] * n + P["cap0"], max(P.get("capm",100), 2 * n + 10))
-    rows = archive.nearest(center, ~np.isnan(archive.f), count)
-    flat = _plane(center, 0.0, np.zeros(n))
-    models = [fit(archive.u[rows], archive.f[rows, None], center, radius) if len(rows) else flat]
-    graded = archive.graded()
-    columns = np.flatnonzero(graded & with_constraints)
-    usable = archive.checked & ~np.isnan(archive.g[:, columns]).any(axis=1)
-    if len(columns) and usable.any():
-        near = archive.nearest(center, usable, count)
-        models.append(fit(archive.u[near], archive.g[near][:, columns], center, radius))
-    else:
-        columns = columns[:0]
-    wall = _wall(archive, center, radius, graded)
-    return Surrogates((*models, *([wall] if wall else [])), columns, wall is not None, len(rows))
+    def corrected(self, predicted: Array, archive: Archive, row: int) -> Array:
+        """The true values at a row where they have been paid for, and elsewhere the predicted ones."""
+        values = predicted.copy()
+        true = np.concatenate([archive.f[row, None], archive.g[row, self.columns]])
+        np.copyto(values[: len(true)], true, where=~np.isnan(true))
+        if self.walled and not archive.forbidden[row]:
+            values[-1] = min(values[-1], 0.0)
+        return values
 
 
-def blocked(archive: Archive, graded: Mask) -> Mask:
-    """The points that are forbidden for a reason that no surrogate can measure."""
-    over = archive.g > archive.evaluator.tolerance
-    unreadable = archive.checked & (np.isnan(archive.g).any(axis=1) | over[:, ~graded].any(axis=1))
-    return unreadable | (archive.undefined & ~over.any(axis=1))
+class Modeller:
+    """Keeps the surrogates up to date as a search moves, and carries over what each fit has learnt."""
+
+    def __init__(self, archive: Archive) -> None:
+        self._archive = archive
+        self._objective, self._constraints = _Fitter(archive, try_logs=True), _Fitter(archive)
+        self._columns: Rows = np.empty(0, dtype=np.intp)
+
+    def around(self, center: Array, radius: float, with_constraints: bool) -> Surrogates:
+        """The surrogates for a region. Unless ``with_constraints``, the margins are left out."""
+        archive = self._archive
+        objective = self._objective.update(archive.f[:, None], ~np.isnan(archive.f), center, radius)
+        models = [objective.model if objective else plane(center, 0.0, np.zeros(archive.n))]
+
+        constraints, columns = None, (archive.graded & with_constraints).nonzero()[0]
+        if len(columns):
+            if not np.array_equal(columns, self._columns):
+                self._constraints, self._columns = _Fitter(archive), columns
+            g = archive.g[:, columns]
+            constraints = self._constraints.update(g, ~np.isnan(g.sum(axis=1)), center, radius)
+        if constraints:
+            models.append(constraints.model)
+
+        if wall := fit_wall(archive, center, radius):
+            models.append(wall)
+        columns = columns if constraints else columns[:0]
+        model = join(models)
+        return Surrogates(model, objective, constraints, columns, wall is not None, model.at(center))
 
 
-def _wall(archive: Archive, center: Array, radius: float, graded: Mask) -> Model | None:
-    """The plane with the widest gap between the nearest blocked points and the open ones."""
-    if not archive.forbidden.any():
-        return None
-    bad = blocked(archive, graded)
-    n = len(center)
-    if not bad.any() or archive.distances(center)[bad].min() > 3 * radius * np.sqrt(n):
-        return None
-    good = ~archive.forbidden & archive.checked & archive.evaluated
-    rows = archive.nearest(center, bad | good, 6 * n + 4)
-    while len(rows) and bad[rows].any():
-        side = np.append(np.where(bad[rows], 1.0, -1.0), -1.0)
-        z = np.vstack([(archive.u[rows] - center) / radius, np.zeros(n)])
-        # min |w| with side · (w · z + b) ≥ 1 is a least-distance problem, whose dual nnls solves.
-        system = np.vstack([z.T * side, 10 * side, np.ones(len(side))])
-        target = np.append(np.zeros(n + 1), 1.0)
-        try:
-            residual = system @ nnls(system, target)[0] - target
-        except RuntimeError:
-            return None
-        if -residual[-1] > 1e-10:
-            w = residual[:-1] / -residual[-1]
-            return _plane(center, 10 * w[n] + P.get("wb",0.0), w[:n] / radius)
-        rows = rows[: len(rows) * 3 // 4]
-    return None
+class _Fitter:
+    """The latest fit of some functions that are known at the same points."""
 
+    def __init__(self, archive: Archive, try_logs: bool = False) -> None:
+        self._archive, self._try_logs = archive, try_logs
+        self._fit: Fit | None = None
+        self._n_known = 0
 
-def _plane(center: Array, value: float, slope: Array) -> Model:
-    n, none = len(center), np.empty(0)
-    return Model(center, 1.0, np.empty((0, n)), np.array([value]), slope[None], np.zeros((1, n, n)), np.empty((1, 0)), none, none, none, none, none)
+    def update(self, y: Array, known: Mask, center: Array, radius: float) -> Fit | None:
+        """The fit to the nearest rows at which y is ``known``; None if there are none."""
+        archive, last, n_known = self._archive, self._fit, int(np.count_nonzero(known))
+        if n_known == self._n_known and (
+            last is None or np.abs(center - last.model.center[0]).max() <= STILL_NEAR * last.width
+        ):
+            return last
+        count = min(NEIGHBOURS_PER_VARIABLE * (archive.n + 1) + 1, max(MOST_NEIGHBOURS, 2 * archive.n + 10))
+        rows = archive.nearest(center, known, count)
+        self._fit = fit(
+            archive.u[rows], y[rows], center, radius, last.learnt if last else None, self._try_logs
+        )
+        self._n_known = n_known
+        return self._fit
