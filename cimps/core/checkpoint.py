@@ -6,6 +6,7 @@ those values from the file, and the file needs none of the optimizer's state.
 
 import json
 import os
+import re
 import sys
 import time
 from codecs import BOM_UTF8
@@ -24,7 +25,9 @@ from cimps.core.step import Array
 FORMAT = "cimps-checkpoint"
 VERSION = 1
 SYNC_SECONDS = 1.0  # each line survives a kill at once, and a power cut after at most this much work
+LONGEST_HEADER = 2**20  # bytes
 _OPENING = f'{{"format": "{FORMAT}"'.encode()
+_MARK = re.compile(rf'"format":\s*"{FORMAT}"'.encode())
 
 
 class Checkpoint:
@@ -89,31 +92,34 @@ class Checkpoint:
 
     def _read(self, any_seed: bool) -> None:
         with self._path.open("rb") as file:
-            opening = file.read(len(_OPENING) + len(BOM_UTF8)).removeprefix(BOM_UTF8)
-            if not _OPENING.startswith(opening[: len(_OPENING)]):
-                raise self._refusal("is not a checkpoint")
+            opening = file.readline(LONGEST_HEADER).removeprefix(BOM_UTF8)
+            if not (_OPENING.startswith(opening) or (opening.startswith(b"{") and _MARK.search(opening))):
+                raise self._refusal("is not a checkpoint in JSON Lines and UTF-8")
             file.seek(0)
-            for number, record in self._records(file):
-                if number == 1:
-                    self._read_header(record, any_seed)
-                try:
-                    self._read_record(record)
-                except (KeyError, TypeError, ValueError, AttributeError, OverflowError):
-                    raise self._refusal(f"is damaged in line {number}") from None
+            lines = file.read().splitlines(keepends=True)
+        self._size = sum(map(len, lines))
+        for number, record in self._records(lines):
+            if number == 1:
+                self._read_header(record, any_seed)
+            try:
+                self._read_record(record)
+            except (KeyError, TypeError, ValueError, AttributeError, OverflowError):
+                raise self._refusal(f"is damaged in line {number}") from None
 
-    def _records(self, file: BinaryIO) -> Iterator[tuple[int, Any]]:
+    def _records(self, lines: list[bytes]) -> Iterator[tuple[int, Any]]:
         """The whole lines, with their numbers. A last line that a kill has torn is passed over."""
-        for number, line in enumerate(file, start=1):
-            self._size += len(line)
+        end = 0
+        for number, line in enumerate(lines, start=1):
+            end += len(line)
             if line.isspace():
                 continue
             try:
                 record = json.loads(line)
             except (ValueError, RecursionError):
-                if not file.read(1):
+                if number == len(lines):
                     return
                 raise self._refusal(f"is damaged in line {number}") from None
-            self._intact = self._size
+            self._intact = end
             yield number, record
 
     def _read_header(self, header: dict[str, Any], any_seed: bool) -> None:

@@ -186,6 +186,10 @@ def test_any_other_file_is_refused_and_left_untouched(path, damage, message):
     "resave",
     [
         lambda data: data.replace(b"\n", b"\r\n"),
+        lambda data: data.replace(b"\n", b"\r"),
+        lambda data: "".join(
+            json.dumps(json.loads(x), sort_keys=True) + "\n" for x in data.splitlines()
+        ).encode(),
         lambda data: b"\xef\xbb\xbf" + data,
         lambda data: data + b"\n\n",
         lambda data: data.replace(b"\n", b"\n\n", 3),

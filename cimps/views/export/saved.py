@@ -77,7 +77,7 @@ def read_run(data: bytes) -> SavedRun:
         raise ValueError("That file is not a run saved by CiMPS. A problem file opens under Your problem.")
     if run.get("version") != VERSION:
         raise ValueError(
-            f"That run has format {run.get('version')} and this CiMPS reads format {VERSION}. Upgrade it."
+            f"That run has format {run.get('version')!r} and this CiMPS reads format {VERSION}. Upgrade it."
         )
     for key, is_whole in _PARTS.items():
         if not is_whole(run.get(key)):
