@@ -6,13 +6,14 @@ from cimps.experiments import suite_classics, suite_families
 from cimps.problems import PAPER, TEACHING, Problem, builtin
 
 TUNING = (
-    *("QF", "SC", "GP", "HN", "F16", "spring", "vessel", "pond", "band"),
-    *("g06", "g07", "g10", "g24", "reducer"),
+    *("QF", "SC", "GP", "HN", "F16", "spring", "vessel", "pond", "band", "deceptive"),
+    *("g01", "g06", "g07", "g08", "g10", "g24", "reducer"),
     *("curved-8", "basins-3", "islands-4", "scaled-6"),
 )
 HELD_OUT = (
-    *("wall", "islands", "undefined", "deceptive"),
-    *("g01", "g04", "g08", "g09", "beam", "truss", "cantilever"),
+    *("wall", "islands", "undefined"),
+    *("g04", "g09", "g18", "beam", "truss", "cantilever"),
+    *("gramacy", "gomez", "townsend", "knapsack", "hesse"),
     *("curved-4", "curved-20", "basins-2", "basins-5", "islands-3", "scaled-3", "scaled-12"),
 )
 HALVES = {"held-out": HELD_OUT, "tuning": TUNING, "all": TUNING + HELD_OUT}

@@ -204,3 +204,81 @@ def cantilever() -> Problem:
         1.33995636,
         [6.016016, 5.309174, 4.494330, 3.501475, 2.152665],
     )
+
+
+def g18() -> Problem:
+    """The largest hexagon of diameter 1; smaller ones are local optima."""
+    sides = ("x3^2 + x4^2", "x9^2", "x5^2 + x6^2", "x1^2 + (x2 - x9)^2", "x7^2 + (x8 - x9)^2")
+    diagonals = (f"(x{i} - x{j})^2 + (x{i + 1} - x{j + 1})^2" for i in (1, 3) for j in (5, 7))
+    return _problem(
+        "-0.5(x1 x4 - x2 x3 + x3 x9 - x5 x9 + x5 x8 - x6 x7)",
+        [(-10, 10)] * 8 + [(0, 20)],
+        [
+            *(f"{squared} <= 1" for squared in (*sides, *diagonals)),
+            *("x2 x3 <= x1 x4", "x3 x9 >= 0", "x5 x9 <= 0", "x6 x7 <= x5 x8"),
+        ],
+        -0.8660254,
+        [-0.657776, -0.153419, 0.323414, -0.946258, -0.657776, -0.753213, 0.323414, -0.346463, 0.599795],
+    )
+
+
+def gramacy() -> Problem:
+    """A plane behind a wavy boundary, with three minima."""
+    return _problem(
+        "x1 + x2",
+        [(0, 1)] * 2,
+        ["x1 + 2x2 + 0.5 sin(2 pi * (x1^2 - 2x2)) >= 1.5", "x1^2 + x2^2 <= 1.5"],
+        0.599788,
+        [0.195123, 0.404665],
+    )
+
+
+def gomez() -> Problem:
+    """The six-hump camel on a grid of twenty feasible islands."""
+    return _problem(
+        "(4 - 2.1x1^2 + x1^4 / 3) * x1^2 + x1 x2 + (4x2^2 - 4) * x2^2",
+        [(-1, 1)] * 2,
+        ["2 sin(2 pi * x2)^2 <= sin(4 pi * x1)"],
+        -0.971104,
+        [0.109260, -0.623448],
+    )
+
+
+def townsend() -> Problem:
+    """Ripples inside a heart."""
+    return _problem(
+        "-cos((x1 - 0.1) * x2)^2 - x1 sin(3x1 + x2)",
+        [(-2.25, 2.25), (-2.5, 1.75)],
+        ["x1^2 + x2^2 <= (2 cos(t) - cos(2t) / 2 - cos(3t) / 4 - cos(4t) / 8)^2 + 4 sin(t)^2"],
+        -2.0239884,
+        [2.0052938, 1.1944509],
+        t="atan2(x1, x2)",
+    )
+
+
+def knapsack() -> Problem:
+    """A concave quadratic under one linear constraint; nearly every vertex is a local minimum."""
+    return _problem(
+        "42x1 + 44x2 + 45x3 + 47x4 + 47.5x5 - 50(x1^2 + x2^2 + x3^2 + x4^2 + x5^2)",
+        [(0, 1)] * 5,
+        ["20x1 + 12x2 + 11x3 + 7x4 + 4x5 <= 40"],
+        -17,
+        [1, 1, 0, 1, 0],
+    )
+
+
+def hesse() -> Problem:
+    """Three separate concave problems in one, with 18 local minima."""
+    return _problem(
+        "-25(x1 - 2)^2 - (x2 - 2)^2 - (x3 - 1)^2 - (x4 - 4)^2 - (x5 - 1)^2 - (x6 - 4)^2",
+        [(0, 6), (0, 6), (1, 5), (0, 6), (1, 5), (0, 10)],
+        [
+            "(x3 - 3)^2 + x4 >= 4",
+            "(x5 - 3)^2 + x6 >= 4",
+            "x1 - 3x2 <= 2",
+            "x2 - x1 <= 2",
+            "2 <= x1 + x2 <= 6",
+        ],
+        -310,
+        [5, 1, 5, 0, 5, 10],
+    )
