@@ -50,7 +50,7 @@ def path(tmp_path):
 
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("error", [RuntimeError, KeyboardInterrupt])
-@pytest.mark.parametrize("limits", [(0, None), (13, None), (None, 7)])
+@pytest.mark.parametrize("limits", [(0, None), (13, None), (None, 3)])
 def test_a_broken_run_resumes_repeats_nothing_and_ends_as_an_unbroken_one(path, method, error, limits):
     whole_f, whole_g = Fragile(wavy), Fragile(disc)
     expected = solve(None, whole_f, whole_g, method=method)

@@ -132,10 +132,12 @@ def test_loading_names_the_file_or_the_nearest_built_in(tmp_path):
     assert load_problem("Spring") is builtin("SPRING")
 
 
-def test_an_error_survives_the_trip_from_a_worker():
+@pytest.mark.parametrize("formula", ['"x +"', '"x + * 2"'])
+def test_an_error_survives_the_trip_from_a_worker(formula):
     with pytest.raises(ProblemError) as caught:
-        parse_problem(SMALL.replace('"x"', '"x +"'))
-    assert str(pickle.loads(pickle.dumps(caught.value))) == str(caught.value)
+        parse_problem(SMALL.replace('"x"', formula))
+    error, _ = pickle.loads(pickle.dumps((caught.value, caught.value.__context__)))  # Dask sends both
+    assert str(error) == str(caught.value)
 
 
 def test_a_changed_copy_does_not_pass_for_the_built_in():

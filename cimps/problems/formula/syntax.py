@@ -1,6 +1,7 @@
 """The grammar, and the tree that it builds."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, TypeVar
@@ -129,19 +130,19 @@ def parse(text: str, scope: Scope) -> Statement:
     tokens = tokenize(text, scope)
     if not tokens:
         raise ProblemError("the formula is empty")
-    parser = _parser().parse_interactive("")
-    for index, token in enumerate(tokens):
-        try:
+    parser, index = _parser().parse_interactive(""), 0
+    # Ours is raised after Lark's error is gone: Dask pickles an error's context, and Lark's holds the parser.
+    with suppress(UnexpectedToken):
+        for token in tokens:
             parser.feed_token(token)
-        except UnexpectedToken:
-            raise _misplaced(tokens, index, text) from None
-    try:
+            index += 1
         statement: Statement = parser.feed_eof(tokens[-1])
-    except UnexpectedToken:
-        start, end = span(tokens[-1])
-        missing = "its argument in brackets" if tokens[-1].type == "FUNCTION" else "a number or a name"
-        raise ProblemError(f"the formula ends after {text[start:end]}; add {missing}", start, end) from None
-    return statement
+        return statement
+    if index < len(tokens):
+        raise _misplaced(tokens, index, text)
+    start, end = span(tokens[-1])
+    missing = "its argument in brackets" if tokens[-1].type == "FUNCTION" else "a number or a name"
+    raise ProblemError(f"the formula ends after {text[start:end]}; add {missing}", start, end)
 
 
 def decimal_comma(text: str, start: int, end: int) -> ProblemError:
