@@ -16,9 +16,10 @@ from cimps.core.trust.model import Model
 from cimps.core.trust.restarts import Restarts
 from cimps.core.trust.search import Search
 
-FIRST_RADIUS, RESTART_RADIUS, POLISH_RADIUS = 0.25, 0.15, 0.02
+POLISH_RADIUS = 0.02
+SAME_MINIMUM = 0.02  # searches that end this near to each other (in two variables) have found one minimum
 # The run ends after this many fruitless searches in a row. Each further minimum hints at more of them.
-PATIENCE, PATIENCE_PER_MINIMUM, MOST_PATIENCE = 5, 3, 20
+PATIENCE, PATIENCE_PER_MINIMUM, MOST_PATIENCE = 12, 3, 30
 REAL_GAIN = 1e-3  # a search is fruitless unless it lowers the record by this share
 LAST_CHECKS = 3  # when a budget ends the run, so many unchecked points may still become its result
 
@@ -45,14 +46,13 @@ def _search_and_restart(archive: Archive, options: Options, rng: np.random.Gener
         yield from restarts.sample(next(iterations))
 
     minima: list[int] = []
-    radius, record, fruitless = FIRST_RADIUS, np.inf, 0
+    record, fruitless = np.inf, 0
     while True:
         if (start := restarts.next_start()) is not None:
-            search = Search(archive, start, radius, restarts.spread, minima)
+            search = Search(archive, start, restarts.radius, restarts.spread, minima)
             yield from _follow(search, evaluator, iterations)
             restarts.remember(search.path)
-            radius = RESTART_RADIUS
-            if not search.merged and not archive.forbidden[search.row]:
+            if _is_new_minimum(archive, search, minima):
                 minima.append(search.row)
         if evaluator.best:
             size = min(abs(archive.record) + 1e-4 * restarts.spread, restarts.spread)
@@ -65,6 +65,13 @@ def _search_and_restart(archive: Archive, options: Options, rng: np.random.Gener
     best = int(np.where(archive.confirmed, archive.f, np.inf).argmin())
     polish = Search(archive, best, POLISH_RADIUS, restarts.spread, minima, final=True)
     yield from _follow(polish, evaluator, iterations)
+
+
+def _is_new_minimum(archive: Archive, search: Search, minima: list[int]) -> bool:
+    nearest = archive.distances(search.center)[minima].min(initial=np.inf)
+    return not (
+        search.merged or archive.forbidden[search.row] or nearest < SAME_MINIMUM * np.sqrt(archive.n / 2)
+    )
 
 
 def _follow(search: Search, evaluator: Evaluator, iterations: Iterator[int]) -> Iterator[Step]:

@@ -1,6 +1,7 @@
 """Where the searches start: first anywhere, and then where CiMPS's guided sampling points."""
 
 from collections.abc import Iterator
+from enum import Enum, auto
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -17,6 +18,20 @@ GREED = 0.5  # a cheap point's appeal is its room times this power of its rank i
 RECENT = 300  # so many of the latest points count when room is measured, and as possible starts
 BARREN_ROUNDS = 4  # while nothing is feasible, the number of picks doubles after this many rounds
 BLIND_START_EVERY = 3  # every third start is simply the one with the most room
+FIRST_RADIUS, RESTART_RADIUS, NEARBY_RADIUS = 0.25, 0.15, 0.03
+NEARBY = 0.1  # half the side of the box around the best point
+REDRAWN_SHARE = 0.1  # of the best point's coordinates, and at least one
+
+
+class Scope(Enum):
+    """Where a round draws its cheap points."""
+
+    BOX = auto()  # anywhere
+    AXES = auto()  # the best point with a few coordinates redrawn, for minima that differ in only those
+    NEARBY = auto()  # close to the best point, for basins too small to be hit from afar
+
+
+SCOPES = (Scope.BOX, Scope.BOX, Scope.AXES, Scope.BOX, Scope.BOX, Scope.NEARBY)
 
 
 class Restarts:
@@ -29,6 +44,7 @@ class Restarts:
         self._unused: list[int] = []  # those from which no search has started
         self._visited: list[int] = []  # the paths of the searches
         self._rounds = 0
+        self._scope, self._candidates = Scope.BOX, RECENT
 
     def begin(self) -> None:
         """Try a point drawn uniformly from the box and, for the first slopes, one step along each axis."""
@@ -48,10 +64,17 @@ class Restarts:
         f = f[~np.isnan(f)]
         return float(np.median(f) - f.min() or np.ptp(f) or abs(f[0]) or 1.0) if len(f) else 1.0
 
+    @property
+    def radius(self) -> float:
+        """The first radius of the next search."""
+        if not self._visited:
+            return FIRST_RADIUS
+        return NEARBY_RADIUS if self._scope == Scope.NEARBY else RESTART_RADIUS
+
     def next_start(self) -> int | None:
         """A good point far from earlier searches: feasible before infeasible, then by value or violation."""
         archive = self._archive
-        rows = np.array(self._unused[-RECENT:], dtype=np.intp)
+        rows = np.array(self._unused[-self._candidates :], dtype=np.intp)
         rows = rows[~archive.blocked[rows]]
         if not len(rows):
             return None
@@ -82,7 +105,7 @@ class Restarts:
         fitted = Guidance(UserSpline(spline, box), len(sample.f), sample.n_penalized, penalty, c0)
         yield step(Phase.SPLINE, iteration, fitted)
 
-        cheap = self._rng.random((options.n_cheap, box.n))
+        cheap = self._cheap_points()
         h, c0 = guidance(spline, cheap)
         yield step(
             Phase.CHEAP, iteration, CheapPoints(box.to_user(cheap), h * spline.scale, int(h.argmax()), c0)
@@ -97,12 +120,28 @@ class Restarts:
 
         rows = archive.add(cheap[draw.rows])
         archive.confirm(rows)
+        self._candidates = RECENT if self._scope == Scope.BOX else len(rows)
         self._unused += rows.tolist()
         self._learn(rows)
         penalty, n_forbidden = sample.penalty if len(sample.f) else None, int(archive.forbidden[rows].sum())
         yield step(
             Phase.EVALUATE, iteration, Evaluation(len(rows), n_forbidden, penalty, sample.penalty_too_low)
         )
+
+    def _cheap_points(self) -> Array:
+        """The scopes take turns, once the searches have found a point to draw around."""
+        best, n = self._archive.evaluator.best, self._archive.n
+        cheap = self._rng.random((self._options.n_cheap, n))
+        if best is None or not self._visited:
+            return cheap
+        self._scope = SCOPES[(self._rounds - 1) % len(SCOPES)]
+        if self._scope == Scope.AXES:
+            redrawn = self._rng.random(cheap.shape).argsort(axis=1) < max(1, round(REDRAWN_SHARE * n))
+            return np.where(redrawn, cheap, best.u)
+        if self._scope == Scope.NEARBY:
+            low, high = np.maximum(best.u - NEARBY, 0), np.minimum(best.u + NEARBY, 1)
+            return low + cheap * (high - low)
+        return cheap
 
     def _n_picks(self) -> int:
         usual = self._options.batch_size

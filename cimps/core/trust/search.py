@@ -20,7 +20,7 @@ TRIALS_PER_VARIABLE = 60  # a search that crawls gives way to a new one
 TOLERANCE, FINAL_TOLERANCE = 1e-4, 1e-6  # gains below these shares of the objective's size end a search
 SETTLED = 5e-4  # when the gains fall below this share, a centre that would be a record is confirmed
 LOSING = 0.03  # a search that is behind the record ends when its gains fall below this share of the gap
-SAME_BASIN = 0.08  # a search that comes this near to a known minimum (in two variables) ends
+SAME_BASIN = 0.2  # a search ends within this share of its first radius of a known minimum (in two variables)
 STALLED = 1e-3  # a step toward the feasible region must remove this share of the violation
 
 WORTH_A_CALL = 0.1  # a call is made if the prediction's error may be this share of the gain
@@ -61,6 +61,7 @@ class Search:
         self._archive, self._n, self._modeller = archive, archive.n, Modeller(archive)
         self._spread, self._minima, self._final = spread, minima, final
         self._to_beat = archive.record if minima else np.inf
+        self._same_basin = SAME_BASIN * radius * np.sqrt(archive.n / 2)
         self._unconfirmed = self._trials = self._probes = 0
         # Constraints are modelled only once they have been in the way.
         self._wary = bool(archive.broken.any())
@@ -76,6 +77,8 @@ class Search:
     def fit(self) -> Surrogates:
         """The surrogates around the centre. The first ones of the constraints cost some checks."""
         archive = self._archive
+        if not self._trials:
+            archive.evaluate(self.row)
         self._wary = bool(archive.broken.any())
         if self._wary and (missing := self._n + 2 - np.count_nonzero(archive.checked)) > 0:
             archive.check(archive.nearest(self.center, ~archive.checked, int(missing)))
@@ -89,6 +92,8 @@ class Search:
         if self.radius < SMALLEST_RADIUS or self._trials > TRIALS_PER_VARIABLE * (self._n + 2):
             self._confirm()
             self.finished = True
+        if self.finished and not (self.merged or self._archive.forbidden[self.row]):
+            self._archive.evaluate(self.row)  # later searches compare themselves with this end
         return outcome
 
     def _decide(self, surrogates: Surrogates) -> Outcome:
@@ -164,7 +169,9 @@ class Search:
     def _doubts(self, surrogates: Surrogates, proposal: Proposal) -> tuple[float, float]:
         """How far the merit at the proposal may be off for want of an evaluation, and of a check."""
         archive, errors, merit = self._archive, proposal.errors, proposal.merit
-        f_doubt = float(errors[0]) if surrogates.n_points > self._n + 1 else np.inf
+        # A restart that believed the surrogate would only be led back to the minimum that shaped it.
+        restarting = bool(self._minima) and not (self._final or self._trials)
+        f_doubt = np.inf if restarting or surrogates.n_points <= self._n + 1 else float(errors[0])
         if surrogates.walled:
             return f_doubt, np.inf
         if not self._wary:
@@ -224,7 +231,7 @@ class Search:
         if not self._minima or self._final:
             return False
         u, f = self._archive.u[self._minima], self._archive.f[self._minima]
-        near = np.linalg.norm(u - proposal.u, axis=1) < SAME_BASIN * np.sqrt(self._n / 2)
+        near = np.linalg.norm(u - proposal.u, axis=1) < self._same_basin
         return bool((near & (f - 1e-3 * np.abs(f) <= proposal.values[0])).any())
 
     def _confirm(self) -> None:

@@ -42,11 +42,11 @@ def lines(options: Options) -> tuple[Line, ...]:
 
 
 _EXTENSION = (
-    Line(Phase.INITIAL, "Try n + 2 well-spread points, feasible or not. Then repeat:", indent=0),
+    Line(Phase.INITIAL, "Evaluate f at a random point and one step along each axis. Then repeat:", indent=0),
     Line(Phase.FIT, "Fit surrogates of f and of each constraint near the region's centre"),
     Line(Phase.LOCAL, "Try their best point, paying only for what is unsure; move or resize the region"),
     Line(Phase.SPLINE, "When no gain is left there, fit the spline and the guidance h", indent=2),
-    Line(Phase.CHEAP, "Draw N cheap points, and check none", indent=2),
+    Line(Phase.CHEAP, "Draw N cheap points, at times around the best, and check none", indent=2),
     Line(Phase.PICKS, "Pick m promising ones, far from earlier points", indent=2),
     Line(Phase.EVALUATE, "Check them, evaluate the feasible, and start a new region at one", indent=2),
     Line(Phase.END, "When new searches stop gaining, polish the best point and stop", indent=0),
