@@ -122,6 +122,7 @@ class Landscape:
             values[open_] = [self.quadratic(point) for point in u[open_]]
         else:
             values[open_] = self.quadratic.scaled(self.evaluator.evaluate(u[open_]))
+        values[values > HUGE] = np.nan  # a stand-in for failure, such as the largest float
         if np.isnan(values[open_ & ~feasible]).any():  # f is undefined where it is forbidden
             self.keep_feasible = True
         for point, value in zip(u[feasible], values[feasible], strict=True):

@@ -36,7 +36,7 @@ def run(evaluator: Evaluator, options: Options, rng: np.random.Generator) -> Gen
         else:
             cheap = sample_with_constraints(evaluator, options.n_cheap, rng)  # Figure 2
         h, c0 = guidance(spline, cheap)  # lines 9, 10
-        yield step(Phase.CHEAP, i, CheapPoints(box.to_user(cheap), h * spline.scale, int(h.argmax()), c0))
+        yield step(Phase.CHEAP, i, CheapPoints(box.to_user(cheap), spline.unscaled(h), int(h.argmax()), c0))
 
         draw = sample_toward_mode(h, options.batch_size, options.n_contours, r2, rng)  # line 11
         picks = cheap[draw.rows]

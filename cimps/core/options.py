@@ -16,6 +16,14 @@ SETTINGS = ("n_cheap", "batch_size", "n_contours", "penalty", "local_search", "k
 # Enough to find a feasible region of 0.02 % of the box 98 times in 100.
 BLIND_CHECKS = 20_000
 
+# Arguments of scipy.optimize.minimize that have no counterpart here.
+_NOT_NEEDED = {
+    "args": "bind the extra arguments yourself, as in lambda x: fun(x, *args).",
+    "x0": "the whole box is searched, so there is no starting point.",
+    "jac": "no derivatives are used.",
+    "options": "give each option as a keyword of its own, as in max_nfev=100.",
+}
+
 
 @dataclass(frozen=True)
 class Options:
@@ -95,7 +103,7 @@ def _refuse_unknown(options: dict[str, Any]) -> None:
         if name not in SETTINGS + BUDGETS:
             close = [scipy_names[name]] if name in scipy_names else difflib.get_close_matches(name, known, 1)
             hint = f"did you mean {close[0]}?" if close else f"the options are {', '.join(known)}."
-            raise TypeError(f"unknown option {name!r}; {hint}")
+            raise TypeError(f"unknown option {name!r}; {_NOT_NEEDED.get(name, hint)}")
 
 
 def _is_number(value: Any) -> bool:

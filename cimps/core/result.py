@@ -14,7 +14,7 @@ SMALL_SHARE = 0.05  # below this feasible share, the message blames the region's
 def intermediate_result(evaluator: Evaluator) -> OptimizeResult:
     """The best feasible point and the counters. Without such a point, x is None and fun is NaN."""
     best = evaluator.best
-    return OptimizeResult(
+    return Result(
         x=best.x.copy() if best else None,
         fun=best.fun if best else np.nan,
         nit=evaluator.nit,
@@ -26,6 +26,10 @@ def intermediate_result(evaluator: Evaluator) -> OptimizeResult:
 
 class Result(OptimizeResult):
     """An ``OptimizeResult`` that leaves the run's history out when it is printed."""
+
+    def __missing__(self, key: object) -> None:
+        # SciPy's older callbacks get the point itself.
+        raise KeyError(key if isinstance(key, str) else f"{key!r}: this is a result; the point is its .x")
 
     def __repr__(self) -> str:
         history = ("bounds", "points", "improvements")
@@ -56,6 +60,7 @@ def negated(result: OptimizeResult) -> OptimizeResult:
     """A run on −f, with its values turned into those of f."""
     result.fun = 0.0 - result.fun
     if "points" in result:
+        result.message = result.message.replace("minimum", "maximum")
         result.points = replace(result.points, f=0.0 - result.points.f)
         result.improvements = tuple(replace(gain, fun=0.0 - gain.fun) for gain in result.improvements)
     return result

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cimps.core.box import Box
+from cimps.core.cliffs import stand_ins
 from cimps.core.spline import Spline, SplineFactor
 from cimps.core.step import Array
 
@@ -28,13 +29,15 @@ class Sample:
     def __init__(self, n: int, penalty: str | float) -> None:
         self.u = np.empty((0, n))
         self.f = np.empty(0)
+        self._returned = np.empty(0)  # f, with the values that only stand for a failure
         self._scheme = penalty
         self._factor = SplineFactor()
 
     def add(self, u: Array, f: Array) -> None:
         if self._scheme == "none":
             u, f = u[~np.isnan(f)], f[~np.isnan(f)]
-        self.u, self.f = np.concatenate([self.u, u]), np.concatenate([self.f, f])
+        self.u, self._returned = np.concatenate([self.u, u]), np.concatenate([self._returned, f])
+        self.f = np.where(stand_ins(self.u, self._returned), np.nan, self._returned)
         self._factor.add(u)
 
     def feasible(self) -> tuple[Array, Array]:
@@ -59,7 +62,8 @@ class Sample:
 
     def spline(self) -> Spline:
         """Line 6: the spline through all points, penalized ones included."""
-        return self._factor.fit(np.nan_to_num(self.f, nan=self.penalty or 0.0))
+        penalty = self._largest if self.penalty is None else self.penalty
+        return self._factor.fit(np.where(np.isnan(self.f), penalty, self.f))
 
     @property
     def _largest(self) -> float:

@@ -34,6 +34,10 @@ class Spline:
     def __call__(self, u: Array) -> Array:
         return self.offset + self.scale * self.relative(u)
 
+    def unscaled(self, difference: Array) -> Array:
+        """A difference of ``relative`` values in the objective's units, as far as floats reach."""
+        return difference * min(self.scale, 1e300)
+
     def relative(self, u: Array) -> Array:
         """The value on the scale that puts the lowest fitted value at 0 and the highest at 1."""
         u = np.atleast_2d(u)

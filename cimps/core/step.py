@@ -5,7 +5,7 @@ All arrays are read-only. Within a run, ``(iteration, phase)`` strictly increase
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from enum import StrEnum
 
 import numpy as np
@@ -40,12 +40,12 @@ def _locked(array: np.ndarray) -> np.ndarray:
 @dataclass(frozen=True, eq=False)
 class _ReadOnly:
     def __post_init__(self) -> None:
-        for field in fields(self):
-            value = getattr(self, field.name)
+        attributes = self.__dict__  # the class is frozen
+        for name, value in attributes.items():
             if isinstance(value, np.ndarray):
-                object.__setattr__(self, field.name, _locked(value))
+                attributes[name] = _locked(value)
             elif isinstance(value, tuple) and value and isinstance(value[0], np.ndarray):
-                object.__setattr__(self, field.name, tuple(map(_locked, value)))
+                attributes[name] = tuple(map(_locked, value))
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,7 @@
 """Faults that real functions bring. Every method must give the right result or a clear error."""
 
 import math
+import sys
 
 import numpy as np
 import pytest
@@ -39,6 +40,21 @@ def test_a_minimum_on_the_edge_of_an_undefined_region_is_found(method):
     result = cimps.minimize(lambda x: np.nan if disc(x) > 0 else bowl(x), SQUARE, method=method, rng=1)
     assert result.success
     assert result.fun == pytest.approx(ON_DISC, rel=5e-3)
+
+
+@pytest.mark.parametrize("stand_in", [1e3, 1e10, sys.float_info.max])
+@pytest.mark.parametrize("seed", [1, 5])
+def test_a_large_constant_for_failure_does_not_hide_the_minimum_beside_it(method, stand_in, seed):
+    result = cimps.minimize(lambda x: stand_in if x[1] > 0.5 else bowl(x), SQUARE, method=method, rng=seed)
+    assert result.success
+    assert result.fun == pytest.approx(0.25, rel=5e-3)
+
+
+def test_scipys_other_habits_get_a_way_round(method):
+    with pytest.raises(TypeError, match=r"lambda x: fun\(x, \*args\)"):
+        cimps.minimize(bowl, SQUARE, method=method, args=(1,))
+    with pytest.raises(KeyError, match=r"the point is its \.x"):
+        cimps.minimize(bowl, SQUARE, method=method, rng=1, callback=lambda xk: xk[0])
 
 
 def test_an_objective_undefined_where_it_is_forbidden_is_minimized_on_the_boundary(method):

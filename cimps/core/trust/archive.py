@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from cimps.core.cliffs import stand_ins
 from cimps.core.evaluator import Evaluator
 from cimps.core.step import Array, Mask
 
@@ -22,6 +23,7 @@ class Archive:
         self.u = np.empty((0, self.n))
         self.f = np.empty(0)  # NaN where unknown or undefined
         self.g = np.empty((0, 0))  # likewise
+        self._returned = np.empty(0)  # f, with the values that only stand for a failure
         self.evaluated = np.empty(0, dtype=bool)
         self.checked = np.empty(0, dtype=bool)
         self.broken = np.empty(0, dtype=bool)  # the check failed
@@ -60,6 +62,7 @@ class Archive:
         count, no = len(u), np.zeros(len(u), dtype=bool)
         self.u = np.concatenate([self.u, u])
         self.f = np.concatenate([self.f, np.full(count, np.nan)])
+        self._returned = np.concatenate([self._returned, np.full(count, np.nan)])
         self.g = np.concatenate([self.g, np.full((count, self.g.shape[1]), np.nan)])
         self.evaluated = np.concatenate([self.evaluated, no])
         self.checked = np.concatenate([self.checked, no if self.evaluator.constrained else ~no])
@@ -95,9 +98,10 @@ class Archive:
             rows = rows[~self.broken[rows]]
         rows = rows[~self.evaluated[rows]]
         if len(rows):
-            self.f[rows] = np.minimum(np.maximum(self.evaluator.evaluate(self.u[rows]), -HUGE), HUGE)
+            self._returned[rows] = np.minimum(np.maximum(self.evaluator.evaluate(self.u[rows]), -HUGE), HUGE)
             self.evaluated[rows] = True
-            if (failed := rows[np.isnan(self.f[rows])]).size:
+            self.f = np.where(stand_ins(self.u, self._returned), np.nan, self._returned)
+            if (failed := (self.undefined & ~self.checked).nonzero()[0]).size:
                 self.check(failed)  # to learn whether a constraint explains the failure
 
     def confirm(self, rows: Rows | int) -> None:

@@ -63,7 +63,7 @@ def _search_and_restart(archive: Archive, options: Options, rng: np.random.Gener
         yield from restarts.sample(next(iterations))
 
     best = int(np.where(archive.confirmed, archive.f, np.inf).argmin())
-    polish = Search(archive, best, POLISH_RADIUS, restarts.spread, minima, final=True)
+    polish = Search(archive, best, POLISH_RADIUS, restarts.least_spread, minima, final=True)
     yield from _follow(polish, evaluator, iterations)
 
 

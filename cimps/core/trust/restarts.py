@@ -16,6 +16,7 @@ from cimps.core.trust.archive import TINY, Archive, Rows
 FIRST_STEP = 0.25  # from the first point to its neighbour along each axis
 GREED = 0.5  # a cheap point's appeal is its room times this power of its rank in h
 RECENT = 300  # so many of the latest points count when room is measured, and as possible starts
+MOST_PENALIZED = 500  # further forbidden points would only slow the spline down
 BARREN_ROUNDS = 4  # while nothing is feasible, the number of picks doubles after this many rounds
 BLIND_START_EVERY = 3  # every third start is simply the one with the most room
 FIRST_RADIUS, RESTART_RADIUS, NEARBY_RADIUS = 0.25, 0.15, 0.03
@@ -65,6 +66,12 @@ class Restarts:
         return float(np.median(f) - f.min() or np.ptp(f) or abs(f[0]) or 1.0) if len(f) else 1.0
 
     @property
+    def least_spread(self) -> float:
+        """How near the sampling has come to the record. ``spread`` is too coarse where f soars."""
+        gaps = self._archive.f[self._unused] - self._archive.record
+        return float(gaps[gaps > 0].min(initial=self.spread))
+
+    @property
     def radius(self) -> float:
         """The first radius of the next search."""
         if not self._visited:
@@ -108,7 +115,7 @@ class Restarts:
         cheap = self._cheap_points()
         h, c0 = guidance(spline, cheap)
         yield step(
-            Phase.CHEAP, iteration, CheapPoints(box.to_user(cheap), h * spline.scale, int(h.argmax()), c0)
+            Phase.CHEAP, iteration, CheapPoints(box.to_user(cheap), spline.unscaled(h), int(h.argmax()), c0)
         )
 
         rank = np.sort(h).searchsorted(h, side="right") / len(h)
@@ -157,6 +164,8 @@ class Restarts:
         """Add points to the spline. A forbidden one takes the penalty, which needs one value to go by."""
         archive = self._archive
         self._sampled += rows.tolist()
+        if self._sample.n_penalized >= MOST_PENALIZED:
+            rows = rows[~archive.forbidden[rows]]
         f = np.where(archive.forbidden[rows], np.nan, archive.f[rows])
         if len(self._sample.f) or not np.isnan(f).all():
             self._sample.add(archive.u[rows], f)
