@@ -251,3 +251,27 @@ def test_the_player_is_accessible_and_never_wider_than_the_screen(open_page, ser
     assert player.evaluate("root => parseFloat(getComputedStyle(root).fontSize)") >= 17
     page.keyboard.press("Escape")
     expect(player).to_have_css("font-size", "15px")
+
+
+def test_the_keys_work_after_a_setting_is_chosen_with_the_mouse(page, server):
+    visit(page, server, "problem=pond")
+    player = page.get_by_test_id("player")
+    page.get_by_text("Our extension", exact=True).click()
+    expect(page.get_by_test_id("cimps-tr-nfe")).to_be_visible()
+    expect(player).to_be_focused()
+    page.get_by_role("combobox", name="Problem").click()
+    page.get_by_role("option", name="Thin band").click()
+    expect(player).to_contain_text("Thin band")
+    expect(player).to_be_focused()
+    page.keyboard.press("ArrowRight")
+    at_step(page, 1)
+
+
+def test_back_from_the_lessons_returns_to_the_same_frame(page, server):
+    visit(page, server, "v=1&problem=band&seed=4&view=h", step=3)
+    page.get_by_role("link", name="Lessons").click()
+    expect(page.get_by_role("radio", name="Challenge")).to_be_visible()
+    expect(page.get_by_test_id("player")).not_to_contain_text("Thin band")
+    page.go_back()
+    expect(page.get_by_test_id("player")).to_contain_text("Thin band")
+    at_step(page, 3)

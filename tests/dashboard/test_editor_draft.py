@@ -1,12 +1,14 @@
 import math
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from cimps.dashboard.editor.draft import Draft, Mistake, draft_of, problem_of, with_drawn, without_last_drawn
 from cimps.problems import PAPER, TEACHING, Problem, Variable, builtin
+from cimps.views.text import markdown_text
 
 
 def mistake(**fields):
@@ -22,6 +24,13 @@ def mistake(**fields):
 )  # fmt: skip
 def test_bounds_as_people_type_them(line):
     assert problem_of(Draft(variables=f"y = [0, 1]\n{line}")).variables[1] == Variable("x", -1, 2 * math.pi)
+
+
+def test_a_hint_that_is_copied_from_the_page_can_be_pasted():
+    bounds, limit = (markdown_text(hint).replace("\\", "") for hint in ("-3 <= x, y <= 3", "x + y >= 1"))
+    problem = problem_of(Draft(variables=bounds, subject_to=limit))
+    assert problem.bounds == ((-3, 3), (-3, 3))
+    assert problem.constraints[0](np.array([2.0, 1.0])) == [-2]
 
 
 def test_variables_may_share_a_line():

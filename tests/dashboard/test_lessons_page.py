@@ -40,7 +40,7 @@ def playing(app):
 def test_the_course_can_be_walked_from_the_first_lesson_to_the_challenge():
     app = opened()
     for key in list(course.NAMES)[:-1]:
-        assert app.query_params["lesson"] in (key, [key])
+        assert app.query_params.get("lesson", "cost") in (key, [key])
         assert "Predict." in text(app)
         assert "The answer" not in text(app)
         app.button("lessons_reveal").click().run()

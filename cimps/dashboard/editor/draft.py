@@ -152,7 +152,7 @@ def _at(field: str, number: int, line: str, offset: int = 0) -> Iterator[None]:
 def _variables(text: str) -> tuple[Variable, ...]:
     variables: list[Variable] = []
     for number, line in _entries(text):
-        code = " ".join(line.partition("#")[0].split())
+        code = " ".join(line.partition("#")[0].replace("\u2060", "").split())  # a copied hint has joiners
         with _at("variables", number, code):
             if len(code) > _LONGEST_BOUNDS:
                 raise ProblemError(f"a line of variables may have at most {_LONGEST_BOUNDS} characters")

@@ -46,7 +46,8 @@ def remember(question: Question) -> None:
     except ValueError:  # the problem is too long for a URL, so it lives in this session alone
         query = {}
     st.session_state.update({_QUESTION: question, _WRITTEN: query, _OWN: frame.own_problem()})
-    if query != st.query_params.to_dict():
+    # Each write adds to the browser's history, so a bare address stays if it already means this.
+    if query != (st.query_params.to_dict() or link.to_query(Question())):
         st.query_params.from_dict(query)
 
 

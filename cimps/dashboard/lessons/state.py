@@ -42,7 +42,8 @@ def settle() -> Progress:
     if asked and asked != now.written:
         now.bookmark, now.complaints = course.from_query(asked)
     query = course.to_query(now.bookmark)
-    if query != asked:
+    # Each write adds to the browser's history, so a bare address stays if it already means this.
+    if query != (asked or course.to_query(Bookmark())):
         st.query_params.from_dict(query)
     now.written = query
     return now

@@ -34,7 +34,10 @@ _SPELT = {
     ("FUNCTION", "cbrt"): "∛",
 }
 _SYMBOLS = {spelling: meaning for meaning, spellings in _SPELT.items() for spelling in spellings.split()}
-_SYMBOL = re.compile("|".join(map(re.escape, sorted(_SYMBOLS, key=len, reverse=True))))
+_JOINER = "\u2060"  # invisible; a hint that is copied from the dashboard has one inside <=
+_SYMBOL = re.compile(
+    "|".join(f"{_JOINER}*".join(map(re.escape, each)) for each in sorted(_SYMBOLS, key=len, reverse=True))
+)
 _BLANK = re.compile(r"(?:[\s\u200b-\u200f\u2060-\u2062\ufeff]|#.*)+")
 _NUMBER = re.compile(r"(?:\d+\.?\d*|\.\d+)(?P<exponent>[eE][-+−–]?\d+)?")
 _SUPERSCRIPT = re.compile("[⁺⁻]?[⁰¹²³⁴-⁹]+")
@@ -81,7 +84,7 @@ def _scan(text: str, scope: Scope) -> Iterator[Token]:
         if number := _NUMBER.match(text, at):
             token = _number(number, scope)
         elif symbol := _SYMBOL.match(text, at):
-            token = _token(*_SYMBOLS[symbol[0]], *symbol.span())
+            token = _token(*_SYMBOLS[symbol[0].replace(_JOINER, "")], *symbol.span())
         elif raised := _SUPERSCRIPT.match(text, at):
             token = _token("SUPERSCRIPT", _finite(normal(raised[0]), *raised.span()), *raised.span())
         elif text[at] in _FRACTIONS:

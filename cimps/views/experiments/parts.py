@@ -84,5 +84,6 @@ def _effect(unchecked: Sample, full: Sample) -> str:
         for word, sides in (("fewer", (full, unchecked)), ("more", (unchecked, full)))
         if judge(*sides, measure).outcome is Outcome.HOLDS
     ]
-    change = f"clearly {' and '.join(changes)}" if changes else "no clear change in either cost"
-    return f", and it brings {change}"
+    if not changes:
+        return ", and it brings no clear change in either cost"
+    return f", and a run with it needs clearly {' and '.join(changes)}"

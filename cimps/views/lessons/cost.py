@@ -32,7 +32,7 @@ def lesson() -> Lesson:
         ),
         start=Scene("The initial sample", Display(view="f")),
         question=Question(
-            "Mode Pursuing Sampling (MPS), on the left, will finish after "
+            "Mode Pursuing Sampling (MPS) will finish after "
             f"{count(mps.end.nfev, 'evaluation')}. How many checks will it make for each of them?",
             ("Fewer than 2", "From 2 to 5", "From 5 to 50", "More than 50"),
             band(mps.end.ncev / mps.end.nfev, 2, 5, 50),

@@ -4,7 +4,7 @@ from cimps.core.step import Improvement, TrustModel, TrustTrial
 from cimps.problems import builtin
 from cimps.views.comparison import Comparison, Side
 from cimps.views.display import Display
-from cimps.views.lessons.lesson import Bar, Figure, Lesson, Question, Scene, band
+from cimps.views.lessons.lesson import Bar, Figure, Lesson, Question, Scene, band, percent
 from cimps.views.lessons.runs import TYPICAL_OF, NoSuchRun, Recording, Run, recordings, typical
 from cimps.views.palette import METHOD_COLOURS
 from cimps.views.text import count
@@ -75,7 +75,7 @@ def _thrift(run: Run) -> str:
     if not halves:
         return ""
     return (
-        f" And in {halves} of its {count(len(trials), 'paid trial')}, CiMPS-TR bought only the evaluation "
+        f" And in {percent(halves / len(trials))} of its paid trials, CiMPS-TR bought only the evaluation "
         "or only the check."
     )
 

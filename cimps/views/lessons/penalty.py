@@ -30,8 +30,8 @@ def lesson() -> Lesson:
             "CiMPS does not check its cheap points, so some picks turn out to be infeasible. Each costs a "
             "check and brings no value of *f*. What should be done with it?",
             "Both sides are CiMPS, and the local search is off so that we can watch for "
-            f"{count(ITERATIONS, 'iteration')}. The left side simply throws an infeasible pick away (×).",
-            "The right side keeps it (■) and makes up a value for it, the **penalty**: the worst feasible "
+            f"{count(ITERATIONS, 'iteration')}. The side with no penalty throws an infeasible pick away (×).",
+            "The other side keeps it (■) and makes up a value for it, the **penalty**: the worst feasible "
             f"value seen so far, now {number(miss.detail.penalty or 0.0, 3)}. The spline must pass through "
             "that value like any other.",
         ),
@@ -41,7 +41,7 @@ def lesson() -> Lesson:
         ),
         question=Question(
             f"The forbidden pond covers {percent(pond)} of the box. In the last {SETTLED} iterations, "
-            "how often will the left side's picks land in it?",
+            "how often will the picks land in it with no penalty?",
             (
                 "Rarely: it will have learnt to stay out",
                 "About as often as random points would",
@@ -59,9 +59,10 @@ def lesson() -> Lesson:
                 ),
                 full=1.0,
             ),
-            "The best feasible points lie on the shore, so the left spline bridges the pond at a low level "
-            "and *h* stays high across it. A discarded pick changes nothing, and the mistake is repeated.",
-            "On the right, each penalized point lifts the spline and so digs a hole in *h*.",
+            "The best feasible points lie on the shore, so with no penalty the spline bridges the pond at a "
+            "low level, and *h* stays high across it. A discarded pick changes nothing, and the mistake is "
+            "repeated.",
+            "With the penalty, each penalized point lifts the spline and so digs a hole in *h*.",
             "The penalty does not make an iteration cheaper: each side made "
             f"{count(without.end.ncev, 'check')}. But those led to "
             f"{count(penalized.end.nfev, 'feasible point')} with it, and {without.end.nfev} "

@@ -3,6 +3,7 @@
 import numpy as np
 
 from cimps.core.options import Options
+from cimps.core.status import Status
 from cimps.core.step import (
     Aim,
     CheapPoints,
@@ -82,7 +83,8 @@ def _initial(problem: Problem, options: Options, step: Step, cost: str) -> str:
     best = "" if step.fun is None else f" Best so far: {_value(problem, step.fun)}."
     n = len(step.points)
     if options.method == "cimps-tr":
-        return f"Spread {count(n, 'point')} over the box, for {cost}. {forbidden} proved infeasible.{best}"
+        found = f" {forbidden} proved forbidden." if step.ncev or forbidden else " Checks can wait."
+        return f"Tried a random point and one step along each axis, for {cost}.{found}{best}"
     return (
         f"Drew random points until {n - forbidden} were feasible, rejecting {forbidden:,}, and evaluated "
         f"the objective f there. That cost {count(step.nfev, 'evaluation')} (nfe) and "
@@ -182,9 +184,11 @@ def _local_search(problem: Problem, options: Options, search: LocalSearch, cost:
 
 
 def _trust_model(model: TrustModel, cost: str) -> str:
+    of_constraints = model.constraints(model.center[None]).size > 0
+    fitted = "surrogates of f and of the constraints" if of_constraints else "a surrogate of f"
     return (
-        f"Fitted surrogates of f and of the constraints to {count(model.n_points, 'point')}, and trusts them "
-        f"within {_percent(model.radius)} of the box's side from the centre. This cost {cost}."
+        f"Fitted {fitted} to {count(model.n_points, 'point')}. The trust region reaches "
+        f"{_percent(model.radius)} of the box's side from its centre. This cost {cost}."
     )
 
 
@@ -203,7 +207,13 @@ def _trust_trial(problem: Problem, step: Step, trial: TrustTrial, cost: str) -> 
     size = _percent(trial.radius)
     sequel = "This local search is over." if trial.finished else f"Its radius is now {size}."
     if trial.x is None:
-        return f"The surrogates promise no more gain in this region. This step cost {cost}. {sequel}"
+        if trial.aim == Aim.RESTORE and not len(step.points):
+            story = "The surrogates see no way toward the feasible region."
+        elif trial.finished:
+            story = "The surrogates promise no new minimum from here."
+        else:
+            story = "Made sure of the centre, which had been only predicted."
+        return f"{story} This step cost {cost}. {sequel}"
     found = []
     if trial.predicted is not None and step.points.evaluated.any():
         actual = step.points.f[step.points.evaluated][-1]
@@ -216,8 +226,18 @@ def _trust_trial(problem: Problem, step: Step, trial: TrustTrial, cost: str) -> 
 
 
 def _end(problem: Problem, step: Step, end: End) -> str:
+    ended = f"Ended after {count(step.iteration, 'iteration')}."
+    if end.result.status == Status.INFEASIBLE:  # the library's message speaks to a programmer
+        advice = "" if end.result.method == "cimps-tr" else " or try our extension"
+        return (
+            f"{ended} No feasible point was found in {count(step.ncev, 'check')}. Do the constraints "
+            "contradict each other or the bounds? If the feasible region is only small, narrow the "
+            f"bounds{advice}."
+        )
     message = str(end.result.message).rstrip(".")
-    why = f"Ended after {count(step.iteration, 'iteration')}. {message[:1].upper()}{message[1:]}."
+    if problem.sign < 0:
+        message = message.replace("minimum", "maximum")
+    why = f"{ended} {message[:1].upper()}{message[1:]}."
     if step.fun is None:
         return why
     value = problem.sign * step.fun

@@ -80,7 +80,13 @@ def frames(comparison: Comparison, axes: tuple[int, int] | None, allowance: Allo
             ended += sum(step is not None and step.phase == Phase.END for step in due)
             modelled = any(own and isinstance(own.detail, TrustModel) for own in due)
             phase = "local model" if modelled else PHASE_NAMES[step.phase]
-            place = f"Iteration {iteration}" if iteration else "Start"
+            place = (
+                f"Iteration {iteration}"
+                if iteration
+                else "No iteration"
+                if step.phase == Phase.END
+                else "Start"
+            )
             yield {
                 "iteration": iteration,
                 "label": f"{place} · {phase}",

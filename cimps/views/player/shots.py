@@ -74,6 +74,8 @@ class Camera:
         self._show_detail(step)
         if step.improvements and step.x is not None:
             self._show_best(step, step.x)
+        elif self._sliced and not before:
+            self._set["slice"] = slice_label(self._plane, "the middle of the box")
         if "model" in self._set or (self._sliced and step.improvements):
             self._show_surrogates()
         self._set |= {
@@ -132,7 +134,9 @@ class Camera:
                 self._show_paid(step, "penalized")
             case End() as end:
                 self._set["result"] = self._outcome(step, end)
-                self._set |= {"cheap": None, "rejected": None, "picks": None, "mode": None}
+                self._set |= {"cheap": None, "picks": None, "mode": None}
+                if step.fun is not None:  # else the rejected checks are all there is to see
+                    self._set["rejected"] = None
                 self._show_paid(step, "rejected")
 
     def _outcome(self, step: Step, end: End) -> Json:
@@ -264,13 +268,13 @@ class Camera:
         ]
 
 
-def slice_label(plane: Plane) -> str:
+def slice_label(plane: Plane, through: str = "the best point") -> str:
     variables = plane.problem.variables
     held = [
         f"{v.name} = {number(plane.through[i], 3)}" for i, v in enumerate(variables) if i not in plane.axes
     ]
     listed = ", ".join(held[:3]) + (f" and {len(held) - 3} more" if len(held) > 3 else "")
-    return f"Slice through the best point, at {listed}. Points are projected onto it."
+    return f"Slice through {through}, at {listed}. Points are projected onto it."
 
 
 def _values_on(path: Array, points: Points) -> Array:

@@ -87,8 +87,12 @@ export class MapPlot {
     if (up) return [across.low, across.high, up.low, up.high];
     const [low, high] = header.valueRange;
     const span = high - low;
-    const isGuidance = this.kind === "h" && !(this.scene?.coming ?? this.scene?.now)?.local;
-    return [across.low, across.high, ...(isGuidance ? [-0.1 * span, 1.1 * span] : [low - 0.12 * span, high + 0.08 * span])];
+    const source = this.scene?.coming ?? this.scene?.now ?? {};
+    if (this.kind !== "h" || source.local) return [across.low, across.high, low - 0.12 * span, high + 0.08 * span];
+    // The spline can overshoot f's range. The axis then grows in whole steps, so that it seldom moves.
+    const peak = source.model?.range ? source.c0 - header.sign * source.model.range[0] : 0;
+    const top = span * Math.max(1, Math.ceil((4 * peak) / span - 0.1) / 4);
+    return [across.low, across.high, -0.1 * top, 1.1 * top];
   }
 
   /** @returns {number[]} the part that is in view */

@@ -250,7 +250,11 @@ export function figures(canvas, scene) {
   for (const layer of ["mode", "picks"]) points(layer, [now[layer]], fresh.has(layer));
   for (const { layer, latest } of kept) points(layer, latest, true);
   /** @param {import("./film.js").Batch} batch */
-  const trail = (batch) => batch.x.map((_, row) => (row ? "L" : "M") + place("path", batch, row)).join("");
+  const trail = (batch) => {
+    // With one variable, a point that has no value has no place on the line.
+    const rows = [...batch.x.keys()].filter((row) => header.axes.length > 1 || (batch.values?.[row] ?? null) !== null);
+    return rows.map((row, i) => (i ? "L" : "M") + place("path", batch, row)).join("");
+  };
   if (now.challenges?.length && !display.hide.includes("path")) {
     const thin = { ...pen("path", theme, colour, false), "stroke-width": 1.1, opacity: 0.7 };
     drawn.push(svg("path", { d: now.challenges.map(trail).join(""), ...thin, "data-layer": "challenges" }));
