@@ -17,7 +17,7 @@ from cimps.core.trust.surrogates import Surrogates
 MOST_STEPS = 12
 MOST_CUTS = 5  # of one step that fails to improve
 CUT = 0.3
-ACCURACY = 0.01  # the steps end when the next one would add less than this share to the gain
+ACCURACY = 0.05  # the steps end when the next one would add less than this share to the gain
 NO_SLACK = 1e-6  # as a share of the radius
 LEAST_PRICE = 0.3  # of a violation, relative to the objective's slope
 MARGIN = 1.0  # a trial stays this many likely errors inside a predicted boundary,
