@@ -51,7 +51,8 @@ def plain_time(page: Page) -> tuple[float, int]:
         [sys.executable, "-m", "streamlit", "run", app, "--server.headless=true", "--server.port"]
     ) as server:
         page.goto(server.url)
-        drawn = "document.querySelectorAll('.gtitle[data-unformatted=\"step {step}\"]').length == 4"
+        titles = "[...document.querySelectorAll('.gtitle')]"
+        drawn = titles + ".filter((title) => title.textContent == 'step {step}').length == 4"
         page.wait_for_function(drawn.format(step=0))
         page.wait_for_timeout(1000)
         return step_times(page, drawn, 0)
