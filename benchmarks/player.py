@@ -62,7 +62,7 @@ def open_at(page: Page, url: str, step: int) -> None:
     """Open a frame, and wait until the player has stopped fetching ahead."""
     page.goto(f"{url}&step={step}")
     page.wait_for_function(f"{PLAYER}?.dataset.step == {step}")
-    page.wait_for_function(f"{PLAYER}.dataset.complete == 'true' || {PLAYER}.dataset.frames > {step + 200}")
+    page.wait_for_function(f"{PLAYER}.dataset.complete == 'true' || {PLAYER}.dataset.frames >= {step + 150}")
     page.wait_for_timeout(2000)
 
 
