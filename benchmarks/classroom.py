@@ -50,11 +50,11 @@ def sees_own_run(page: Page, problem: str, seed: int) -> bool:
         polling=POLL_MS,
     )
     results = {method: builtin(problem).solve(method=method, rng=seed) for method in ("mps", "cimps")}
-    return not page.get_by_test_id("stException").count() and all(
-        page.get_by_test_id(f"{method}-{counter}").inner_text() == str(result[field])
-        for method, result in results.items()
-        for counter, field in (("nfe", "nfev"), ("ncc", "ncev"))
-    )
+    wanted = [str(result[field]) for result in results.values() for field in ("nfev", "ncev")]
+    shown = [page.get_by_test_id(f"{method}-{n}").inner_text() for method in results for n in ("nfe", "ncc")]
+    if shown != wanted:
+        print(f"{page.url} shows {shown}, but {problem} with seed {seed} gives {wanted}")
+    return shown == wanted and not page.get_by_test_id("stException").count()
 
 
 def main() -> None:

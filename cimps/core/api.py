@@ -10,6 +10,7 @@ import numpy as np
 from scipy.optimize import OptimizeResult
 
 from cimps.core import mps
+from cimps.core.blas import on_one_thread, unlimited
 from cimps.core.box import read_bounds
 from cimps.core.caller import Caller
 from cimps.core.checkpoint import Checkpoint
@@ -133,7 +134,7 @@ def steps(
         seed = recorder.seed
     reporter = _Reporter(callback)
     evaluator = Evaluator(source, box, settings, bool(limits), reporter)
-    return _run(evaluator, source, reporter, np.random.default_rng(seed))
+    return on_one_thread(_run(evaluator, source, reporter, np.random.default_rng(seed)))
 
 
 def _seed(rng: Any) -> int:
@@ -157,14 +158,14 @@ class _Reporter:
         if self._callback is not None and evaluator.nit > self._reported:
             self._reported = evaluator.nit
             try:
-                self._callback(intermediate_result(evaluator))
+                unlimited(self._callback, intermediate_result(evaluator))
             except StopIteration:
                 raise Stop(Status.CALLBACK) from None
 
 
 def _run(
     evaluator: Evaluator, source: Source, reporter: _Reporter, rng: np.random.Generator
-) -> Iterator[Step]:
+) -> Generator[Step, None, None]:
     with closing(source):
         try:
             status = yield from _method(evaluator, evaluator.options, rng)

@@ -6,6 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
+from cimps.core.blas import unlimited
 from cimps.core.box import Box
 from cimps.core.ledger import Ledger, Rows
 from cimps.core.options import Options
@@ -73,7 +74,7 @@ class Evaluator:
         new = _distinct(rows[~ledger.checked[rows]])
         paid = new[: self.options.max_ncev - self.ncev]
         if len(paid):
-            self._record_checks(paid, self._source.margins(ledger.x[paid]))
+            self._record_checks(paid, unlimited(self._source.margins, ledger.x[paid]))
         if len(paid) < len(new):
             raise Stop(Status.MAX_NCEV)
         return ledger.g[rows]
@@ -90,7 +91,7 @@ class Evaluator:
         new = _distinct(wanted[~ledger.evaluated[wanted]])
         paid = new[: self.options.max_nfev - self.nfev]
         if len(paid):
-            self._record_values(paid, self._source.objective(ledger.x[paid])[:, 0])
+            self._record_values(paid, unlimited(self._source.objective, ledger.x[paid])[:, 0])
         if len(paid) < len(new):
             raise Stop(Status.MAX_NFEV)
         return ledger.f[rows]

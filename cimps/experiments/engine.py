@@ -12,7 +12,8 @@ from concurrent.futures.process import BrokenProcessPool
 from contextlib import closing
 from itertools import islice
 
-from cimps.experiments.runs import Run, Trial, blas, lost, perform
+from cimps.core.blas import one_thread
+from cimps.experiments.runs import Run, Trial, lost, perform
 from cimps.experiments.worker import Worker
 
 # Runs handed to an executor ahead of their results: enough for a cluster, and quick to cancel.
@@ -36,8 +37,7 @@ def run_all(trials: Iterable[Trial], workers: int | Executor = 1) -> Generator[t
 
 
 def _run_all(trials: list[Trial], workers: int | Executor) -> Generator[tuple[Trial, Run], None, None]:
-    # Threads share one BLAS limit and would restore it out of turn; this outer one settles it.
-    with blas().limit(limits=1):
+    with one_thread:  # once for all runs
         if isinstance(workers, Executor):
             for trial, outcome in _submit(trials, workers, AHEAD):
                 yield trial, outcome if isinstance(outcome, Run) else lost(trial, repr(outcome))

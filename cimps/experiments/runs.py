@@ -4,12 +4,12 @@ import math
 import time
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cache, lru_cache
+from functools import lru_cache
 
 from scipy.optimize import OptimizeResult
-from threadpoolctl import ThreadpoolController
 
 from cimps.core.api import METHODS, minimize
+from cimps.core.blas import one_thread
 from cimps.core.step import End, Evaluation, Improvement
 from cimps.experiments.meter import FEASIBLE, Meter, MeterStop
 from cimps.experiments.peers import drive_peer
@@ -83,11 +83,6 @@ def out_of_time(seconds: float) -> str:
     return f"Stopped at the time limit of {seconds:g} s for one run."
 
 
-@cache
-def blas() -> ThreadpoolController:
-    return ThreadpoolController()
-
-
 @lru_cache(maxsize=16)
 def _first_copy(problem: Problem) -> Problem:
     """Each trial brings a worker a new copy of its problem, whose formulas would be compiled again."""
@@ -98,7 +93,7 @@ def perform(trial: Trial, seconds: float = math.inf) -> Run:
     """Do the run, looking at the clock between its steps. An error makes a failed run."""
     trial = replace(trial, problem=_first_copy(trial.problem))
     # One thread: rounding then is the same in every worker, and workers do not fight for cores.
-    with blas().limit(limits=1):
+    with one_thread:
         try:
             budget = trial.solver.budget
             return _follow(trial, seconds) if budget is None else _race(trial, budget)
