@@ -24,7 +24,7 @@ def reproduce(workers: int, runs: int) -> tuple[float, bytes]:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=30, help="for each method and problem")
-    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--repeats", type=int, default=9)
     args = parser.parse_args()
     if cores() < 2:
         parser.error("this needs two cores")
