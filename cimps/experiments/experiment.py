@@ -42,8 +42,7 @@ class Group:
         if self.solver.budget is not None:
             return dict(self.solver.options)
         given = self.problem.options(self.solver.method, **dict(self.solver.options))
-        free = sum(variable.low < variable.high for variable in self.problem.variables)
-        options = resolve(free, given.pop("method"), **given)
+        options = resolve(len(self.problem.free), given.pop("method"), **given)
         names = ("n_cheap", "batch_size", "n_contours", "penalty", "local_search")
         settings = {name: getattr(options, name) for name in names} | given
         if self.solver.method == "mps":  # its picks are always feasible

@@ -164,6 +164,11 @@ class Problem:
         return tuple((variable.low, variable.high) for variable in self.variables)
 
     @property
+    def free(self) -> tuple[int, ...]:
+        """The indices of the variables that are not held fixed."""
+        return tuple(i for i, variable in enumerate(self.variables) if variable.low < variable.high)
+
+    @property
     def sign(self) -> int:
         """1 to minimize and -1 to maximize: the user's value is ``sign * fun(x)``."""
         return -1 if self.maximize else 1

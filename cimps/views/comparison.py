@@ -45,8 +45,7 @@ class Side:
 
     def resolved(self, problem: Problem) -> Options:
         """Every setting as the run will use it. Raises ValueError if they cannot work."""
-        free = sum(variable.low < variable.high for variable in problem.variables)
-        return resolve(free, **problem.options(**self.options()))
+        return resolve(len(problem.free), **problem.options(**self.options()))
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
 from cimps.core.api import METHODS
+from cimps.core.options import LOCAL_SEARCHES
 from cimps.problems import Problem, builtin
 from cimps.problems import link as problem_link
 from cimps.problems.limits import DASHBOARD_VARIABLES
@@ -13,7 +14,6 @@ from cimps.views.display import LAYERS, SPEEDS, VIEWS, Display
 
 VERSION = 1
 FIRST_PROBLEM = "pond"
-LOCAL_SEARCHES = ("objective", "model", "none")
 UNSHAREABLE = "too-long"  # stands in the URL for a problem that does not fit
 MAX_SEED = 2**32 - 1
 # The most that one viewer may ask of a shared server.

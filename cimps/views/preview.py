@@ -78,11 +78,6 @@ def survey(problem: Problem) -> Survey:
     )
 
 
-def free_axes(problem: Problem) -> tuple[int, ...]:
-    """The indices of the variables that are not held fixed."""
-    return tuple(index for index, (low, high) in enumerate(problem.bounds) if low < high)
-
-
 @lru_cache(maxsize=16)
 def picture(problem: Problem, axes: tuple[int, ...]) -> dict[str, Any]:
     """What the page draws: contours over two axes, or a curve over one."""
@@ -129,7 +124,7 @@ def _slice_label(problem: Problem, axes: tuple[int, ...], found: Survey) -> str:
     ]
     if not held:
         return ""
-    if len(free_axes(problem)) == len(axes):
+    if len(problem.free) == len(axes):
         return f"Held fixed: {', '.join(held)}"
     through = "best feasible" if found.n_feasible else "least forbidden"
     return f"A slice through the {through} of those points: {', '.join(held)}"

@@ -89,7 +89,7 @@ def problem_of(draft: Draft, origin: Problem | None = None) -> Problem:
         raise _placed(error, draft) from None
     try:
         check_settings(problem.settings)
-        resolve(sum(v.low < v.high for v in variables), "cimps", **problem.settings)
+        resolve(len(problem.free), "cimps", **problem.settings)
     except ValueError as error:
         raise Mistake("settings", ProblemError(str(error)), None, "") from None
     if origin and origin.optimum and _formulas(draft) == _formulas(draft_of(origin)):

@@ -11,7 +11,7 @@ from cimps.dashboard.editor.draft import with_drawn, without_last_drawn
 from cimps.problems import Problem, Variable
 from cimps.problems.shapes import MAX_CORNERS, forbid
 from cimps.views import player
-from cimps.views.preview import free_axes, picture
+from cimps.views.preview import picture
 
 _WEB = Path(__file__).with_name("web")
 _SCRIPTS = [
@@ -29,7 +29,7 @@ _HINTS = {
 
 def show_sketch(problem: Problem, current: bool) -> None:
     """The plot. While it shows an earlier version of the draft, shapes can be undone but not drawn."""
-    free = free_axes(problem)
+    free = problem.free
     if not free:
         st.info("Every variable is held fixed, so there is nothing to draw.")
         return

@@ -8,12 +8,12 @@ from typing import Any
 import streamlit as st
 
 from cimps.core.api import METHODS
+from cimps.core.options import LOCAL_SEARCHES
 from cimps.dashboard import frame
 from cimps.dashboard.explore import state
 from cimps.views import link, presets
 from cimps.views.comparison import Comparison, Side
 from cimps.views.palette import METHOD_NAMES
-from cimps.views.player.film import free_variables
 
 _BOTH = ("left", "right")
 _PENALTIES = {"variable": "Variable", "fixed": "Fixed", "none": "None"}
@@ -71,7 +71,7 @@ def show_settings(comparison: Comparison) -> None:
 def show_axes(shown: state.State) -> None:
     """Let the viewer choose the slice, if there are more than two variables."""
     problem = shown.comparison.problem
-    free = free_variables(problem)
+    free = problem.free
     if len(free) <= 2:
         return
     axes = shown.axes or (free[0], free[1])
@@ -117,7 +117,7 @@ def _all_settings(comparison: Comparison) -> None:
 def _sampling_widgets(comparison: Comparison, places: tuple[str, ...], suffix: str = "") -> None:
     defaults = Side(getattr(comparison, places[0]).method).resolved(comparison.problem)
     menu = partial(
-        st.selectbox, f"Local search{suffix}", link.LOCAL_SEARCHES, format_func=_LOCAL_SEARCHES.__getitem__
+        st.selectbox, f"Local search{suffix}", LOCAL_SEARCHES, format_func=_LOCAL_SEARCHES.__getitem__
     )
     _setting(menu, comparison, "local_search", places)
     with st.container(horizontal=True):

@@ -22,15 +22,11 @@ SCRIPTS = sorted(WEB.glob("*.js"))
 _WHOLE_GRID = 141
 
 
-def free_variables(problem: Problem) -> list[int]:
-    return [i for i, variable in enumerate(problem.variables) if variable.low < variable.high]
-
-
 def header(comparison: Comparison, axes: tuple[int, int] | None = None) -> Json:
     """What stays the same through a film. Raises ValueError for settings that cannot work."""
     problem = comparison.problem
     plane = _plane(problem, axes)
-    sliced = len(free_variables(problem)) > 2
+    sliced = len(problem.free) > 2
     options = [side.resolved(problem) for side in comparison.sides]
     truth = fields.truth(plane, SLICE_GRID if sliced else _WHOLE_GRID)
     methods = {side.method for side in comparison.sides}
@@ -112,11 +108,11 @@ def cut_short(iteration: int, notice: str) -> Json:
 
 
 def _plane(problem: Problem, axes: tuple[int, int] | None) -> Plane:
-    free = free_variables(problem)
+    free = problem.free
     if not free:
         raise ValueError("Every variable has equal bounds, so there is nothing to search.")
     middle = np.array([variable.low / 2 + variable.high / 2 for variable in problem.variables])
-    return Plane(problem, axes or tuple(free[:2]), middle)
+    return Plane(problem, axes or free[:2], middle)
 
 
 def _spans_decades(problem: Problem) -> bool:

@@ -53,7 +53,7 @@ class Camera:
         self._plane = plane
         self._problem = plane.problem
         self._options = options
-        self._sliced = sum(v.low < v.high for v in self._problem.variables) > 2
+        self._sliced = len(self._problem.free) > 2
         self._before: Step | None = None
         self._checks = dict.fromkeys(CHECK_PLACES, 0)
         self._recent: deque[tuple[int, int]] = deque(maxlen=RECENT)
