@@ -166,7 +166,10 @@ def _fields(problem: "Problem", args: argparse.Namespace, result: "OptimizeResul
         "variables": [variable.name for variable in problem.variables],
         "x": None if result.x is None else result.x.tolist(),
         "fun": None if result.x is None else problem.sign * result.fun + 0.0,
-        **{name: result[name] for name in ("success", "status", "message", "nit", "nfev", "ncev")},
+        "success": result.success,
+        "status": result.status,
+        "message": problem.worded(result.message),
+        **{name: result[name] for name in ("nit", "nfev", "ncev")},
         "maxcv": result.maxcv if math.isfinite(result.maxcv) else None,
     }
 
@@ -174,7 +177,6 @@ def _fields(problem: "Problem", args: argparse.Namespace, result: "OptimizeResul
 def _summary(problem: "Problem", fields: dict[str, Any]) -> str:
     from cimps.views.palette import METHOD_NAMES
 
-    extension = " (our extension)" if fields["method"] == "cimps-tr" else ""
     rows = []
     if fields["x"] is not None:
         rows += [("best value", f"{fields['fun']:.9g}")]
@@ -189,7 +191,7 @@ def _summary(problem: "Problem", fields: dict[str, Any]) -> str:
         ("iterations", str(fields["nit"])),
     ]
     width = max(len(label) for label, _ in rows)
-    title = f"{problem.name}: {METHOD_NAMES[fields['method']]}{extension}, seed {fields['seed']}"
+    title = f"{problem.name}: {METHOD_NAMES[fields['method']]}, seed {fields['seed']}"
     return "\n".join([title, fields["message"], "", *(f"{label:{width}}  {text}" for label, text in rows)])
 
 

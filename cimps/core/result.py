@@ -60,7 +60,6 @@ def negated(result: OptimizeResult) -> OptimizeResult:
     """A run on −f, with its values turned into those of f."""
     result.fun = 0.0 - result.fun
     if "points" in result:
-        result.message = result.message.replace("minimum", "maximum")
         result.points = replace(result.points, f=0.0 - result.points.f)
         result.improvements = tuple(replace(gain, fun=0.0 - gain.fun) for gain in result.improvements)
     return result

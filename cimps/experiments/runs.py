@@ -167,7 +167,7 @@ def _ended(trial: Trial, result: OptimizeResult, picks: int, infeasible: int) ->
         nfev=int(result.nfev),
         ncev=int(result.ncev),
         success=bool(result.success),
-        message=str(result.message),
+        message=trial.problem.worded(result.message),
         picks=picks,
         infeasible_picks=infeasible,
         improvements=tuple(result.improvements),

@@ -206,6 +206,10 @@ class Problem:
             return False
         return bool(abs(value - self.optimum.value) <= _tolerance(self.optimum))
 
+    def worded(self, message: str) -> str:
+        """The optimizer's message, which speaks of minimizing, in the terms of this problem's goal."""
+        return message.replace("minimum", "maximum") if self.maximize else message
+
     def steps(self, method: str = "cimps", rng: Any = None, **options: Any) -> Iterator[Step]:
         """``cimps.steps`` with this problem's settings, unless ``options`` say otherwise."""
         return cimps.steps(
@@ -219,6 +223,7 @@ class Problem:
         options = self.options(method, **options)
         result = cimps.minimize(self.fun, self.bounds, self.constraints, rng=rng, **options)
         result.variables = tuple(variable.name for variable in self.variables)
+        result.message = self.worded(result.message)
         return negated(result) if self.maximize else result
 
     def options(self, method: str, **given: Any) -> dict[str, Any]:

@@ -122,3 +122,11 @@ def test_a_terminal_shows_progress_and_an_ascii_pipe_gets_the_result(hill):
     os.close(reader), os.close(terminal)
     assert re.search(r"iteration 1: \d+ evaluations, \d+ checks, best \d", shown)
     assert done.stdout.startswith(b"H?gel >= 0: CiMPS")
+
+
+def test_the_summary_names_the_extension_once_and_speaks_of_a_maximum(capsys, hill):
+    assert main(["run", hill, "--method", "cimps-tr"]) == 0
+    title, message = capsys.readouterr().out.splitlines()[:2]
+    assert title == "Hügel ≥ 0: CiMPS-TR (our extension), seed 1"
+    assert message == "Converged: further searches found no better maximum."
+    assert cimps.load_problem(hill).solve("cimps-tr", 1).message == message

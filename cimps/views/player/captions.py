@@ -234,9 +234,7 @@ def _end(problem: Problem, step: Step, end: End) -> str:
             "contradict each other or the bounds? If the feasible region is only small, narrow the "
             f"bounds{advice}."
         )
-    message = str(end.result.message).rstrip(".")
-    if problem.sign < 0:
-        message = message.replace("minimum", "maximum")
+    message = problem.worded(end.result.message).rstrip(".")
     why = f"{ended} {message[:1].upper()}{message[1:]}."
     if step.fun is None:
         return why

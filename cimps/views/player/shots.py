@@ -145,7 +145,7 @@ class Camera:
             "x": None if step.x is None else step.x.tolist(),
             "fun": None if step.fun is None else self._problem.sign * step.fun,
             "success": bool(end.result.success),
-            "message": str(end.result.message),
+            "message": self._problem.worded(end.result.message),
             "nit": step.iteration,
             "nfev": step.nfev,
             "ncev": step.ncev,
