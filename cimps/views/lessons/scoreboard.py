@@ -18,8 +18,8 @@ RULES = (
     "can.",
     "Choose what to buy, then click. An **evaluation** tells you *f* at that point. A **check** tells you "
     "whether the point is feasible. Each costs one call.",
-    "A value counts only when its point has been both evaluated and found feasible. The buttons beside "
-    "the square buy the other half for your last point.",
+    "A value counts only when its point has been both evaluated and found feasible. “Check that point” "
+    "and “Evaluate that point” complete your last one.",
     "Nobody will tell you when you have arrived. Stop when you believe it, and see how MPS and CiMPS did.",
 )
 

@@ -164,7 +164,7 @@ export class MapPlot {
     const { header, theme, display, words } = this.context;
     const flat = header.axes.length === 1;
     let name = source.local ? "surrogate" : this.kind;
-    if (this.kind === "f") name = display.blind ? "blind" : flat ? "f-and-spline" : "f";
+    if (this.kind === "f") name = display.blind ? "blind" : flat && scene.now.model ? "f-and-spline" : "f";
     this.title.textContent = words[name];
     this.picture.setAttribute("aria-label", `${header.sides[this.side].name}: ${words[name]}`);
     const field = this.kind === "f" ? scene.now.truth : source.model;
