@@ -24,11 +24,13 @@ LEAST_NEIGHBOURS = 2.5  # but it needs this many for each variable: two surveys,
 RECALLED_PER_VARIABLE, MOST_RECALLED = 30, 1500  # once for each survey; all a quadratic in 50 variables needs
 RECALLED_IN_FULL = 0.8  # the share of those points that count as near, and so are not allowed a misfit
 STILL_NEAR = 0.5  # without new points, a fit serves until the centre has moved by this share of its width
-LOG_ADVANTAGE = 0.3  # another scale must lower the mean log of the plain one's errors by this much
-CHOICE_LASTS = 0.1  # the scales are compared again when the points have grown by this share
+LOG_ADVANTAGE = 0.15  # another scale must lower the mean log of the plain one's errors by this much
+NEARNESS = 3  # in that mean each point has its weight to this power, since the next trial will be near
+CHOICE_LASTS = 0.02  # the scales are compared again when the points have grown by this share
 
 # --- fitting.py ---
 ROUNDING = 1e-11  # a plane that misses the values by less than this share of them is exact
+LEARNING_ROUNDS = 3  # of the variances, in each fit; more gain nothing
 SMALL_SAMPLE = 3  # with s spare points, the errors are taken to be 1 + this / s times their estimate
 
 # --- kriging.py ---
@@ -92,7 +94,7 @@ MOST_PENALIZED = 500  # further forbidden points would only slow the spline down
 BARREN_ROUNDS = 4  # while nothing is feasible, the number of picks doubles after this many rounds
 BLIND_START_EVERY = 3  # every third start is simply the one with the most room
 # The first search has the whole box to cross; later ones should stay in the basin where they start.
-FIRST_RADIUS, RESTART_RADIUS, NEARBY_RADIUS = 0.3, 0.15, 0.03
+FIRST_RADIUS, RESTART_RADIUS, NEARBY_RADIUS = 0.2, 0.15, 0.03
 NEARBY = 0.1  # half the side of the box around the best point
 DECADES = 6.9  # ln 1000: over so wide a span, uniform draws miss the lower half of the decades
 ZOOM_REACH = 3.0  # other minima are sought up to this many times the best point's size away from it,
@@ -120,7 +122,7 @@ LARGEST_FLOOR = 1e-3  # of the size of an objective near 0, however it soars in 
 MENDING = 10  # the radius for a step that only has to mend a violation, in violations
 # Radii are half the region's side, as a share of the box's side.
 SMALLEST_RADIUS, LARGEST_RADIUS = 1e-7, 0.5
-POOR, GOOD = 0.1, 0.6  # shares of the predicted gain below which the region shrinks and above which it grows
+GOOD = 0.4  # the share of the predicted gain above which the region grows; only a loss shrinks it
 GROW, SHRINK, RETREAT = 2.0, 0.5, 0.8  # the usual doubling and halving; a wall costs less than a poor fit
 TRIALS_PER_VARIABLE = 60  # a search that crawls gives way to a new one
 MOST_IDLE = 30  # and so does one that has moved on its surrogates alone for this many trials
@@ -131,7 +133,7 @@ LOSING = 0.03  # a search that is behind the record ends when its gains fall bel
 SAME_BASIN = 0.2  # a search ends within this share of its first radius of a known minimum (in two variables)
 STALLED = 1e-3  # a step toward the feasible region must remove this share of the violation
 WORTH_A_CALL = 0.1  # a call is made if the prediction's error may be this share of the gain
-SURE = 3.0  # a constraint is safely met if it is predicted to be so by this many likely errors
+SURE = 1.5  # a constraint is safely met if it is predicted to be so by this many likely errors
 UNCHECKED_REACH = 0.3  # while no check has failed, the search goes this far (in two variables) without one
 MOST_UNCONFIRMED = 6  # moves in a row, or n if that is more
 
@@ -153,7 +155,7 @@ ON_BOUND = 1e-10  # a coordinate this near to 0 or 1 misses it by rounding alone
 # The kinds of term, in their order: zᵢ², zᵢ³, zᵢ⁴, ‖z‖², zᵢzⱼ, the radial functions, and a misfit that is
 # allowed to far points. Each has a prior variance for a neighbourhood as wide as the box, which
 # falls with this power of its width: the nearer the points, the more a quadratic explains.
-VARIANCES = (1.0, 0.3, 0.1, 1.0, 0.3, 0.1, 1e-3)
+VARIANCES = (1.0, 0.3, 0.1, 1.0, 0.3, 0.05, 1e-3)
 POWERS = (0, 2, 4, 0, 0, 1, 2)
 MOST_CROSSED = 20  # with more variables, the n² / 2 cross terms share one variance
 CAUTION = 0.5  # the evidence about one term is pooled with this much of that about its relatives

@@ -12,6 +12,7 @@ from cimps.core.trust.constants import (
     LOG_ADVANTAGE,
     MOST_NEIGHBOURS,
     MOST_RECALLED,
+    NEARNESS,
     NEIGHBOURS_PER_VARIABLE,
     RECALLED_IN_FULL,
     RECALLED_PER_VARIABLE,
@@ -62,20 +63,21 @@ class Fitter:
         rows = archive.nearest(center, known, min(NEIGHBOURS_PER_VARIABLE * (n + 1) + 1, most))
         self._n_known, self.n_points = n_known, len(rows)
         tried = np.arange(len(self._scales))[:, None] == self._chosen
-        if choosing := n_known >= self._next_choice and len(rows) > n + 2:
+        if choosing := n_known >= self._next_choice and len(rows) > n + 1:
             self._next_choice = n_known + 1 + int(CHOICE_LASTS * n_known)
-            tried[:] = True
+            # Its free offset lets a shifted logarithm match a single spare point, whatever the function.
+            tried[[len(rows) > n + 2 or scale.values != Values.SHIFTED_LOG for scale in self._scales]] = True
 
         scores, fits = np.full(tried.shape, np.inf), []
         weight = None
         for logs in (False, True):
             if (here := self._in_coordinates(logs, tried) & (scores > EXACT).all(axis=0)).any():
                 self._design = design = self._design_at(rows, center, radius, logs)
-                self._logs, weight = logs, design.weight if weight is None else weight
+                self._logs, weight = logs, design.weight**NEARNESS if weight is None else weight
                 slots, columns, found = self._fit(design, y[rows], here, self._learnt, choosing)
                 scores[slots, columns] = np.log(found.misses + TINY) @ weight / weight.sum()
                 fits.append((logs, slots, columns, found))
-                choosing &= design.spare > 1
+                choosing &= design.spare > 0
         if choosing:
             curved = scores[0] > EXACT
             scores[1:] += LOG_ADVANTAGE

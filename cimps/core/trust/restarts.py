@@ -67,8 +67,7 @@ class Restarts:
         if np.count_nonzero(~np.isnan(archive.f)) > archive.n:
             points = points[:1]  # the search fills in what directions the known points leave out
         rows = np.unique([archive.row(archive.allowed(each)) for each in points])
-        spare = len(rows) if archive.width > 1 else min(evaluator.n_cheap_constraints, 1)
-        archive.pay(rows, rows[:spare])
+        archive.pay(rows, rows if archive.width > 1 else rows[:1])
         rows = np.union1d(known, rows)
         self._unused += rows.tolist()
         self._candidates = len(rows)

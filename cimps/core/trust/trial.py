@@ -9,7 +9,6 @@ from cimps.core.trust.constants import (
     GOOD,
     GROW,
     LARGEST_RADIUS,
-    POOR,
     RETREAT,
     SHRINK,
     SURE,
@@ -48,7 +47,8 @@ def try_proposal(walk: Walk, view: View, aim: Aim, first: bool, restart: bool, e
         if refused or (archive.broken[row] if decisive else merit(values) > before):
             break
 
-    ratio = (before - merit(values)) / max(proposal.gain, 1e-3 * view.tolerance + TINY)
+    # On the way to the feasible region, the objective's tolerance says nothing about a gain.
+    ratio = (before - merit(values)) / max(proposal.gain, 1e-3 * view.tolerance * proposal.reachable + TINY)
     rescued = aim == Aim.RESTORE and decisive and archive.confirmed[row]
     moved = bool(row != walk.row and not refused and (ratio > 0 or rescued))
     step, walk.misses = walk.length(archive.u[row]), 0 if moved and ratio >= GOOD else walk.misses + 1
@@ -56,7 +56,7 @@ def try_proposal(walk: Walk, view: View, aim: Aim, first: bool, restart: bool, e
         walk.path.append(row)
     if refused:
         walk.shrink(RETREAT)
-    elif (not moved or ratio < POOR) and not excused:
+    elif not (moved or excused):
         walk.radius = min(walk.radius, max(2 * step, 0.3 * walk.radius))
         walk.shrink(SHRINK, 3)
     elif moved and ratio > GOOD:
