@@ -19,6 +19,8 @@ from cimps.core.trust.search import Search
 from cimps.core.trust.surrogates import Surrogates
 from cimps.core.trust.walk import Outcome, Walk
 
+BLIND = "The last searches confirm nothing, because all their calls failed: mend the function and resume."
+
 
 def run(evaluator: Evaluator, options: Options, rng: np.random.Generator) -> Generator[Step, None, Status]:
     """Yield a step after each phase. A spent budget ends the loop from inside the evaluator."""
@@ -55,6 +57,8 @@ def _search_and_restart(
     if archive.best not in verdicts or evaluator.box.discrete.any():
         polish = Search(archive, archive.best, POLISH_RADIUS, restarts.least_spread, minima.rows, final=True)
         yield from _follow(polish, iterations, verdicts, rng)
+    if evaluator.failing:
+        raise Stop(Status.UNCONFIRMED, BLIND)
     return Status.CONVERGED if verdicts.get(archive.best, True) else Status.UNCONFIRMED
 
 
