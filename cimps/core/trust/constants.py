@@ -131,6 +131,7 @@ ROUNDED_TOLERANCE = 2e-5  # just above the rounding in a simulator's six printed
 SETTLED = 5e-4  # when the gains fall below this share, a centre that would be a record is confirmed
 LOSING = 0.03  # a search that is behind the record ends when its gains fall below this share of the gap
 SAME_BASIN = 0.2  # a search ends within this share of its first radius of a known minimum (in two variables)
+HAIR = 1e-10  # a predicted miss of an equality by this distance is rounding, until a check says otherwise
 STALLED = 1e-3  # a step toward the feasible region must remove this share of the violation
 WORTH_A_CALL = 0.1  # a call is made if the prediction's error may be this share of the gain
 SURE = 1.5  # a constraint is safely met if it is predicted to be so by this many likely errors
@@ -149,7 +150,7 @@ MARGIN = 1.0  # a trial stays this many likely errors inside a predicted boundar
 MARGIN_SHARE = 0.2  # unless that would cost more than this share of the gain
 CLEARANCE, CLEARANCE_SHARE = 1e-8, 1e-3  # kept from even an exact boundary; at most this share of the radius
 LEAST_CLEARANCE = 1e-6  # of that, where it would cost more than the tolerance; still above rounding
-ON_BOUND = 1e-10  # a coordinate this near to 0 or 1 misses it by rounding alone
+ON_BOUND = 1e-9  # a coordinate within this share of the radius of 0 or 1 misses it by rounding alone
 
 # --- terms.py ---
 # The kinds of term, in their order: zᵢ², zᵢ³, zᵢ⁴, ‖z‖², zᵢzⱼ, the radial functions, and a misfit that is

@@ -9,6 +9,7 @@ from cimps.core.trust.archive import Archive
 from cimps.core.trust.constants import (
     COLLAPSED,
     FINAL_TOLERANCE,
+    HAIR,
     LARGEST_FLOOR,
     LOSING,
     MENDING,
@@ -115,7 +116,7 @@ class Search:
         tolerance = self._tolerance * size
         proposal = propose(model, here, walk.radius, tolerance, strict=self._strict)
         view, violation = View(model, here, proposal, tolerance), proposal.merit.violation(here)
-        inside = violation <= 0 or bool(archive.checked[row] and not archive.broken[row])
+        inside = violation <= 0 or not (archive.broken[row] if archive.checked[row] else violation > HAIR)
 
         if inside and here[0] < archive.record and not archive.confirmed[row]:
             settled = proposal.gain < SETTLED * size < archive.record - here[0]

@@ -93,7 +93,7 @@ def propose(
         if merit(there) <= merit(values) + 2 * allowed:
             u, values = safer, there
             gain = max(gain, merit(here) - merit(there) + min(cost, allowed))
-    u = np.where(u < ON_BOUND, 0.0, np.where(u > 1 - ON_BOUND, 1.0, u))
+    u = np.where(u < ON_BOUND * radius, 0.0, np.where(u > 1 - ON_BOUND * radius, 1.0, u))
     return Proposal(u, values, errors, multipliers, merit, gain, reachable)
 
 

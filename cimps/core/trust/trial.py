@@ -51,7 +51,8 @@ def try_proposal(walk: Walk, view: View, aim: Aim, first: bool, restart: bool, e
     ratio = (before - merit(values)) / max(proposal.gain, 1e-3 * view.tolerance * proposal.reachable + TINY)
     rescued = aim == Aim.RESTORE and decisive and archive.confirmed[row]
     moved = bool(row != walk.row and not refused and (ratio > 0 or rescued))
-    step, walk.misses = walk.length(archive.u[row]), 0 if moved and ratio >= GOOD else walk.misses + 1
+    step = walk.length(archive.u[row])
+    walk.misses = 0 if rescued or (moved and ratio >= GOOD) else walk.misses + 1
     if moved:
         walk.path.append(row)
     if refused:

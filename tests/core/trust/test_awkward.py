@@ -8,6 +8,7 @@ from scipy.optimize import NonlinearConstraint
 
 import cimps
 from benchmarks.awkward_problems import CASES, QUICK, disguised
+from cimps.experiments.benchmark import suite
 
 
 def check(case, seed):
@@ -70,3 +71,12 @@ def test_nearly_parallel_equalities_are_met_against_the_objectives_pull():
     )
     assert result.success
     assert result.fun == pytest.approx(1.7, rel=1e-3)
+
+
+def test_a_degenerate_linear_program_with_equalities_seen_from_one_side_is_solved():
+    case = suite.case("DEGENLPA")
+    limits = case.scipy_constraints(case.g)
+    result = cimps.minimize(case.fun, case.bounds, limits, method="cimps-tr", rng=1, max_iter=300)
+    assert result.success
+    assert result.fun == pytest.approx(case.optimum, rel=1e-3)
+    assert result.nfev + result.ncev < 200
