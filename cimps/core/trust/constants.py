@@ -83,11 +83,13 @@ FINAL_RADIUS = 1e-3  # within this, the last search wants points in every direct
 MANY_VARIABLES = 20  # with n variables, the slopes are measured after (this / n)² misses in a row,
 SURVEY_WHEN = 0.3  # if the prediction's error may be this share of the gain
 SURVEY_STEP = 0.03  # of the latest steps: curvature then hardly shows, and nor does rounding
-NEGLIGIBLE = 0.1  # a survey leaves out the objective or the constraints if they hold less of the doubt
+NEGLIGIBLE = 0.5  # a survey leaves out f or g if its doubt is below this share of the other's
+FULL_BLAME = 3  # with more variables, a failed trial is partly down to the directions that are poorly known
 NEIGHBOURS_TRIED = 2  # for each discrete variable: one on each side, and twice that in the last search
 
 # --- restarts.py ---
 FIRST_STEP = 0.25  # from the first point to its neighbour along each axis
+FIRST_STEPS = 3.0  # all of them together: with many variables, true slopes are worth more than a wide view
 GREED = 0.5  # a cheap point's appeal is its room times this power of its rank in h
 RECENT = 300  # so many of the latest points count when room is measured, and as possible starts
 MOST_PENALIZED = 500  # further forbidden points would only slow the spline down
@@ -117,7 +119,7 @@ OFFSET_STEPS = 4  # of Newton's method, which reaches rounding from the nearest 
 NO_GROWTH = 2.0**-200  # a span so short that its logarithms are evenly spaced to the last bit
 
 # --- search.py and trial.py ---
-COLLAPSED = 5e-4  # smooth functions at the box's scale never need a region this small
+COLLAPSED = 5e-4  # smooth functions at the box's scale never need a region this small (in two variables)
 LARGEST_FLOOR = 1e-3  # of the size of an objective near 0, however it soars in a box that is far too wide
 MENDING = 10  # the radius for a step that only has to mend a violation, in violations
 # Radii are half the region's side, as a share of the box's side.

@@ -16,7 +16,7 @@ from cimps.core.trust.constants import AS_ZERO, LAST_CHECKS, MOST_DESCENTS, POLI
 from cimps.core.trust.minima import Minima
 from cimps.core.trust.restarts import Restarts
 from cimps.core.trust.search import Search
-from cimps.core.trust.surrogates import Surrogates
+from cimps.core.trust.surrogates import Modeller, Surrogates
 from cimps.core.trust.walk import Outcome, Walk
 
 BLIND = "The last searches confirm nothing, because all their calls failed: mend the function and resume."
@@ -38,6 +38,7 @@ def _search_and_restart(
 ) -> Generator[Step, None, Status]:
     evaluator, restarts = archive.evaluator, Restarts(archive, options, rng)
     iterations, minima = evaluator.iterations(), Minima(archive, options.effort)
+    modeller = Modeller(archive)
     restarts.begin()
     yield evaluator.step(Phase.INITIAL, 0)
 
@@ -45,7 +46,7 @@ def _search_and_restart(
     while True:
         search = None
         if options.local_search != "none" and (start := restarts.next_start()) is not None:
-            search = Search(archive, start, restarts.radius, restarts.spread, minima.rows)
+            search = Search(modeller, start, restarts.radius, restarts.spread, minima.rows)
             yield from _follow(search, iterations, verdicts, rng)
             restarts.remember(search.walk.path)
         minima.note(search, restarts.spread, restarts.zoom)
@@ -55,7 +56,7 @@ def _search_and_restart(
         yield from restarts.sample(next(iterations))
 
     if archive.best not in verdicts or evaluator.box.discrete.any():
-        polish = Search(archive, archive.best, POLISH_RADIUS, restarts.least_spread, minima.rows, final=True)
+        polish = Search(modeller, archive.best, POLISH_RADIUS, restarts.least_spread, minima.rows, final=True)
         yield from _follow(polish, iterations, verdicts, rng)
     if evaluator.failing:
         raise Stop(Status.UNCONFIRMED, BLIND)

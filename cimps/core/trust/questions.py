@@ -7,6 +7,7 @@ from cimps.core.trust.archive import NO_ROWS, Rows
 from cimps.core.trust.batches import pay_with_companions
 from cimps.core.trust.constants import (
     FINAL_RADIUS,
+    FULL_BLAME,
     MANY_VARIABLES,
     NEGLIGIBLE,
     NEIGHBOUR_RADIUS,
@@ -32,9 +33,13 @@ class Questions:
         self._surveyed: int | None = None  # the row of the last survey
 
     @property
-    def survey_awaited(self) -> bool:
-        """Whether a failure would be down to slopes that are about to be measured, and not to the radius."""
-        return self._crowding >= 1 and self._surveyed not in self._walk.path[-2:] and self._walk.misses < 2
+    def blame(self) -> float:
+        """How far a failure here would be down to the radius, and not to poorly known slopes."""
+        walk = self._walk
+        if self._surveyed == walk.row:
+            return 1.0
+        survey_awaited = self._crowding >= 1 and self._surveyed not in walk.path[-2:] and walk.misses < 2
+        return 0.0 if survey_awaited else min(1.0, FULL_BLAME / self._archive.n)
 
     def after_misses(self, view: View) -> Outcome | None:
         """Measure the slopes: with many variables after each miss, and with fewer after a run of them."""

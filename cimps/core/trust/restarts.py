@@ -18,6 +18,7 @@ from cimps.core.trust.constants import (
     DECADES,
     FIRST_RADIUS,
     FIRST_STEP,
+    FIRST_STEPS,
     GREED,
     LARGEST_ZOOM,
     MOST_PENALIZED,
@@ -62,7 +63,8 @@ class Restarts:
         usable = known[~archive.blocked[known]]
         u = archive.unit[usable[0]] if len(usable) else evaluator.draw(1, self._rng)[0]
         # The lengths vary, so that they cannot fall in with a period of the functions.
-        lengths = np.maximum(FIRST_STEP * self._rng.uniform(0.8, 1.2, archive.n), evaluator.box.spacing(u))
+        step = min(FIRST_STEP, FIRST_STEPS / archive.n)
+        lengths = np.maximum(step * self._rng.uniform(0.8, 1.2, archive.n), evaluator.box.spacing(u))
         points = [u, *np.clip(u + np.diag(np.where(u < 0.5, lengths, -lengths)), 0, 1)]
         if np.count_nonzero(~np.isnan(archive.f)) > archive.n:
             points = points[:1]  # the search fills in what directions the known points leave out

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from cimps.core.step import Aim
-from cimps.core.trust.archive import Archive
 from cimps.core.trust.constants import (
     COLLAPSED,
     FINAL_TOLERANCE,
@@ -41,17 +40,18 @@ class Search:
 
     def __init__(
         self,
-        archive: Archive,
+        modeller: Modeller,
         start: int,
         radius: float,
         spread: float,
         minima: list[int],
         final: bool = False,
     ) -> None:
+        archive = modeller.archive
         self.walk = Walk(archive, [start], radius)
         self.finished = False
         self.joined: int | None = None  # the known minimum that it was making for when it ended
-        self._archive, self._modeller = archive, Modeller(archive)
+        self._archive, self._modeller = archive, modeller
         self._questions = Questions(self.walk, self._modeller, final)
         self._spread, self._final = spread, final
         self._minima = [] if final else minima
@@ -69,7 +69,8 @@ class Search:
     def rough(self) -> bool:
         """Whether the surrogates failed to describe the ground, as at a kink or far below the box's scale."""
         astray = self._final and not self._archive.confirmed[self.walk.row]
-        return self.walk.radius < COLLAPSED or self._crawling or astray
+        collapsed = self.walk.radius * np.sqrt(self._archive.n / 2) < COLLAPSED
+        return collapsed or self._crawling or astray
 
     @property
     def _tolerance(self) -> float:
@@ -150,8 +151,7 @@ class Search:
         return self._questions.at_minimum(view, behind)
 
     def _try(self, view: View, aim: Aim) -> Outcome:
-        excused = self._questions.survey_awaited
-        return try_proposal(self.walk, view, aim, not self._trials, bool(self._minima), excused)
+        return try_proposal(self.walk, view, aim, not self._trials, bool(self._minima), self._questions.blame)
 
     def _mending(self, view: View, violation: float) -> View:
         """If only the violation is left to mend, the shortest step does that most exactly."""

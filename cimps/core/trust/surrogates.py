@@ -139,17 +139,17 @@ class Surrogates:
 
 
 class Modeller:
-    """Keeps the surrogates up to date as a search moves, and carries over what each fit has learnt."""
+    """Keeps the surrogates up to date as the searches move, and carries over what each fit has learnt."""
 
     def __init__(self, archive: Archive) -> None:
-        self._archive = archive
+        self.archive = archive
         self._objective = Fitter(archive, OBJECTIVE_SCALES, np.zeros(1, dtype=np.intp))
         self._constraints: list[tuple[Fitter, Rows]] = []
         self._layout: list[list[int]] = []
 
     def around(self, row: int, radius: float) -> Surrogates:
         """The surrogates for a region. The search moves to the coordinates that most functions prefer."""
-        archive = self._archive
+        archive = self.archive
         columns = self._arrange(archive.modelled(cheap=False) if archive.wary else NO_ROWS)
         parts: list[Part] = []
         votes = 0
@@ -166,12 +166,12 @@ class Modeller:
             fitter.recall(y, center, radius)
 
     def _fitters(self) -> list[tuple[Fitter, Array]]:
-        f, g = self._archive.f[:, None], self._archive.g
+        f, g = self.archive.f[:, None], self.archive.g
         return [(self._objective, f), *((fitter, g[:, columns]) for fitter, columns in self._constraints)]
 
     def _arrange(self, columns: Rows) -> Rows:
         """Fit apart the constraints that sometimes fail alone, so that the others keep those points."""
-        missing = np.isnan(self._archive.g[:, columns])
+        missing = np.isnan(self.archive.g[:, columns])
         frail = missing[~missing.all(axis=1)].any(axis=0)
         groups = [
             group for group in (~frail, frail) if group.any() and not missing[:, group].any(axis=1).all()
@@ -179,7 +179,7 @@ class Modeller:
         if (layout := [columns[group].tolist() for group in groups]) != self._layout:
             self._layout, self._constraints, first = layout, [], 1
             for group in layout:
-                fitter = Fitter(self._archive, CONSTRAINT_SCALES, first + np.arange(len(group)))
+                fitter = Fitter(self.archive, CONSTRAINT_SCALES, first + np.arange(len(group)))
                 self._constraints.append((fitter, np.array(group)))
                 first += len(group)
         return np.concatenate([NO_ROWS, *(group for _, group in self._constraints)])

@@ -20,8 +20,8 @@ from cimps.core.trust.subproblem import propose
 from cimps.core.trust.walk import Outcome, View, Walk
 
 
-def try_proposal(walk: Walk, view: View, aim: Aim, first: bool, restart: bool, excused: bool) -> Outcome:
-    """``first`` says that it is its search's first. An ``excused`` failure leaves the radius as it is."""
+def try_proposal(walk: Walk, view: View, aim: Aim, first: bool, restart: bool, blame: float) -> Outcome:
+    """``first`` says that it is its search's first. A failure halves the radius ``blame`` times."""
     archive, model, proposal = walk.archive, view.model, view.proposal
     row, merit = archive.row(archive.allowed(proposal.u)), proposal.merit
     predicted = proposal.values if (archive.u[row] == proposal.u).all() else model.at(archive.u[row])[0]
@@ -57,9 +57,9 @@ def try_proposal(walk: Walk, view: View, aim: Aim, first: bool, restart: bool, e
         walk.path.append(row)
     if refused:
         walk.shrink(RETREAT)
-    elif not (moved or excused):
+    elif blame and not moved:
         walk.radius = min(walk.radius, max(2 * step, 0.3 * walk.radius))
-        walk.shrink(SHRINK, 3)
+        walk.radius *= SHRINK**blame
     elif moved and ratio > GOOD:
         walk.radius = min(max(walk.radius, GROW * step), LARGEST_RADIUS)
     return Outcome(archive.u[row], aim, float(predicted[0]), moved)

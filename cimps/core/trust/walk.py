@@ -31,9 +31,9 @@ class Walk:
         """How far points are from the centre, measured as the radius is."""
         return float(np.abs(u - self.center).max())
 
-    def shrink(self, factor: float, variables: int = 2) -> None:
-        """One failure says less in more variables, so above that many the factor is nearer to 1."""
-        self.radius *= factor ** min(1, variables / self.archive.n)
+    def shrink(self, factor: float) -> None:
+        """One probe says less in more variables, so above two the factor is nearer to 1."""
+        self.radius *= factor ** min(1, 2 / self.archive.n)
 
 
 @dataclass(frozen=True, eq=False)
