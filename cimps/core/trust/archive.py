@@ -210,11 +210,14 @@ def graded(g: Array) -> Mask:
 
     >>> graded(np.array([[0, -0.3, 0], [1, 0.2, 0], [0, 0.7, 0], [1, -0.1, 0.4], [1, 0.5, 0.9]])).tolist()
     [False, True, False]
+    >>> graded(np.array([[7.5, -1], [7.5, -1], [2.5, 1]])).tolist()
+    [True, False]
     """
     if len(g) < 3:  # too early to tell
         return np.ones(g.shape[1], dtype=bool)
     low, high = np.fmin.reduce(g), np.fmax.reduce(g)
-    varied = ((low < g) & (g < high)).any(axis=0)
+    # Pass and fail differ in sign. Two values of one sign are the first steps' view of a single variable.
+    varied = ((low < g) & (g < high)).any(axis=0) | ((low < high) & ((low > 0) | (high < 0)))
     if low.all():
         return varied
     # max(0, g) and counts of broken rules are flat wherever they are met.
