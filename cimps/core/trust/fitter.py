@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from cimps.core.step import Array, Mask
 from cimps.core.trust.archive import Archive, Rows
@@ -53,14 +54,19 @@ class Fitter:
         self._design: Design | None = None
         self._logs = False  # of that design
 
-    def update(self, y: Array, center: Array, radius: float) -> None:
-        """Fit the values nearest to ``center``, unless the last fit still serves. NaN is unknown."""
+    def update(self, y: Array, center: Array, radius: float, apart: float) -> None:
+        """Fit the values nearest to ``center``, unless the last fit still serves. NaN is unknown.
+
+        Of two points that are not so far ``apart``, the one further from the centre is left out.
+        """
         archive, n, known = self._archive, self._archive.n, ~np.isnan(y.sum(axis=1))
         n_known = int(np.count_nonzero(known))
         if n_known == self._n_known and self._serves(center):
             return
         most = max(MOST_NEIGHBOURS, int(LEAST_NEIGHBOURS * n))
         rows = archive.nearest(center, known, min(NEIGHBOURS_PER_VARIABLE * (n + 1) + 1, most))
+        if apart:
+            rows = rows[~np.tril(cdist(archive.u[rows], archive.u[rows]) < apart, -1).any(axis=1)]
         self._n_known, self.n_points = n_known, len(rows)
         tried = np.arange(len(self._scales))[:, None] == self._chosen
         if choosing := n_known >= self._next_choice and len(rows) > n + 1:
@@ -87,7 +93,7 @@ class Fitter:
             self.votes = sum(1 if self._scales[slot].logs else -1 for slot in self._chosen[curved])
             if self._bends:  # the contest was held without them
                 self._n_known = -1
-                return self.update(y, center, radius)
+                return self.update(y, center, radius, apart)
         self.parts = []
         for logs, slots, columns, found in fits:
             if len(kept := (self._chosen[columns] == slots).nonzero()[0]):

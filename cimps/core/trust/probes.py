@@ -51,11 +51,12 @@ def gaps(
 
 
 def greatest_doubt(
-    surrogates: Surrogates, here: Array, multipliers: Array, radius: float, tolerance: float
+    surrogates: Surrogates, here: Array, multipliers: Array, radius: float, tolerance: float, suspicion: float
 ) -> Doubt | None:
     """The probe at which the surrogates' errors could hide the largest gain, if that is worth a call.
 
     Gains are those of the Lagrangian, f + multipliers · g, less the price of leaving an active boundary.
+    The errors count ``suspicion`` times.
     """
     center = surrogates.center
     normals = (multipliers[:, None] * surrogates.at_center[1][1:])[multipliers > 0]
@@ -63,7 +64,7 @@ def greatest_doubt(
     probes = np.clip(center + radius * steps * ~surrogates.space.box.discrete, 0, 1)
     weights = np.append(1.0, multipliers)
     values = surrogates(probes)
-    errors = surrogates.errors(probes, values)
+    errors = suspicion * surrogates.errors(probes, values)
     doubt = errors @ weights
     hope = (here - values) @ weights + doubt - np.abs((probes - center) @ normals.T).sum(axis=1)
     best = int(np.where(doubt < tolerance, -np.inf, hope).argmax())

@@ -1,13 +1,17 @@
 """The calls that a search makes to test its surrogates, when they promise nothing or keep failing."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from cimps.core.step import Aim, Mask
 from cimps.core.trust.archive import NO_ROWS, Rows
 from cimps.core.trust.batches import pay_with_companions
 from cimps.core.trust.constants import (
+    APART,
     FINAL_RADIUS,
     FULL_BLAME,
+    KINK_TOLERANCE,
     MANY_VARIABLES,
     NEGLIGIBLE,
     NEIGHBOUR_RADIUS,
@@ -15,6 +19,7 @@ from cimps.core.trust.constants import (
     SHRINK,
     SURVEY_STEP,
     SURVEY_WHEN,
+    SUSPICION,
 )
 from cimps.core.trust.neighbours import best_neighbour
 from cimps.core.trust.probes import gaps, greatest_doubt, survey
@@ -31,6 +36,11 @@ class Questions:
         self._crowding = ((walk.archive.n - self._n_discrete) / MANY_VARIABLES) ** 2
         self._probes = self._neighbours = 0
         self._surveyed: int | None = None  # the row of the last survey
+
+    @property
+    def apart(self) -> float:
+        """The least distance between fitted points. The last search must not take rounding for a slope."""
+        return APART * min(self._walk.radius, FINAL_RADIUS) if self._final else 0.0
 
     @property
     def blame(self) -> float:
@@ -57,6 +67,10 @@ class Questions:
             or self._neighbour(view, max(behind, view.tolerance))
             or self._left_out(view)
         )
+
+    def for_kinks(self, view: View, size: float) -> Outcome | None:
+        """A surrogate rounds a kink off, and may see a minimum there. Its errors close by give it away."""
+        return self._greatest_doubt(replace(view, tolerance=KINK_TOLERANCE * size), SUSPICION)
 
     def way_in(self, view: View) -> Outcome | None:
         """The surrogates see no way toward the feasible region. Look around, then closer, then give up."""
@@ -87,16 +101,17 @@ class Questions:
         walk, archive = self._walk, self._archive
         walk.misses, self._surveyed = 0, walk.row
         reach = min(walk.radius, max(walk.length(archive.u[walk.path[-3:]]), SURVEY_STEP * walk.radius))
-        rows = np.append(walk.row, survey(archive, walk.center, SURVEY_STEP * reach))
+        rows = np.append(walk.row, survey(archive, walk.center, max(SURVEY_STEP * reach, 1.5 * self.apart)))
         errors = view.model.errors(archive.u[rows], view.model(archive.u[rows])).sum(axis=0)
         f, g = errors[0], errors[1:] @ view.proposal.multipliers
         archive.pay(rows if f > NEGLIGIBLE * g else rows[:1], rows if g > NEGLIGIBLE * f else NO_ROWS)
         self._modeller.recall(walk.center, walk.radius)
         return Outcome(None, Aim.EXPLORE)
 
-    def _greatest_doubt(self, view: View) -> Outcome | None:
+    def _greatest_doubt(self, view: View, suspicion: float = 1.0) -> Outcome | None:
         walk, archive = self._walk, self._archive
-        doubt = greatest_doubt(view.model, view.here, view.proposal.multipliers, walk.radius, view.tolerance)
+        multipliers = view.proposal.multipliers
+        doubt = greatest_doubt(view.model, view.here, multipliers, walk.radius, view.tolerance, suspicion)
         if not doubt or archive.distances(u := archive.allowed(doubt.u)).min() <= 1e-3 * walk.radius:
             return None
         rows, f, g = np.array([archive.row(u)]), doubt.objective_share > 0.2, doubt.objective_share < 0.8

@@ -18,6 +18,7 @@ from cimps.core.trust.constants import (
     ROUNDED_TOLERANCE,
     SAME_BASIN,
     SETTLED,
+    SHRINK,
     SMALLEST_RADIUS,
     STALLED,
     STEEP,
@@ -91,7 +92,7 @@ class Search:
         if archive.wary and (missing := archive.n + 2 - np.count_nonzero(archive.checked)) > 0:
             archive.check(archive.nearest(walk.center, ~archive.checked, int(missing)))
         self._leave_blocked()
-        return self._modeller.around(walk.row, walk.radius)
+        return self._modeller.around(walk.row, walk.radius, self._questions.apart)
 
     def advance(self, model: Surrogates) -> Outcome:
         """Make one trial, and move or resize the region."""
@@ -148,7 +149,13 @@ class Search:
             return self._try(view, Aim.DESCEND if inside else Aim.RESTORE)
         if not (lost or archive.confirmed[row]):
             return self._confirm()
-        return self._questions.at_minimum(view, behind)
+        # At a minimum of 0 the surrogates' own rounding would never stop looking like a kink.
+        if not self._final or abs(here[0]) <= tolerance:
+            return self._questions.at_minimum(view, behind)
+        if proposal.gain < -TOLERANCE * size:  # their best point is worse than the centre: they fail here
+            walk.radius *= SHRINK
+            return Outcome(None, Aim.DESCEND)
+        return self._questions.at_minimum(view, behind) or self._questions.for_kinks(view, size)
 
     def _try(self, view: View, aim: Aim) -> Outcome:
         return try_proposal(self.walk, view, aim, not self._trials, bool(self._minima), self._questions.blame)

@@ -147,14 +147,14 @@ class Modeller:
         self._constraints: list[tuple[Fitter, Rows]] = []
         self._layout: list[list[int]] = []
 
-    def around(self, row: int, radius: float) -> Surrogates:
+    def around(self, row: int, radius: float, apart: float) -> Surrogates:
         """The surrogates for a region. The search moves to the coordinates that most functions prefer."""
         archive = self.archive
         columns = self._arrange(archive.modelled(cheap=False) if archive.wary else NO_ROWS)
         parts: list[Part] = []
         votes = 0
         for fitter, y in self._fitters():
-            fitter.update(y, archive.u[row], radius)
+            fitter.update(y, archive.u[row], radius, apart)
             parts, votes = parts + fitter.parts, votes + fitter.votes
         if votes:
             archive.use_logs(votes > 0)

@@ -26,6 +26,8 @@ def test_an_awkward_problem_is_solved(name):
 
 @settings(max_examples=3, derandomize=True, deadline=None, database=None)
 @given(st.integers(0, 10**6))
+@example(132)  # a kink that the surrogate rounds off into a minimum
+@example(348)
 @example(9)  # a hundred-millionth of this box, kept clear of the boundary, is worth more than the tolerance
 def test_a_shifted_rescaled_and_widened_problem_is_solved(seed):
     check(disguised(seed), seed)
@@ -62,6 +64,20 @@ def test_values_of_six_digits_end_in_success_without_chasing_the_rounding():
         assert result.success
         assert result.fun == pytest.approx(3 * np.e, rel=1e-4)  # convex and symmetric, so all are 1
         assert result.nfev + result.ncev < 200
+
+
+@pytest.mark.parametrize(("name", "seed"), [("HS31", 2), ("HS18", 3)])
+def test_points_that_nearly_repeat_do_not_turn_rounding_into_slopes(name, seed):
+    case, printed = suite.case(name), np.vectorize(lambda value: float(f"{value:.6g}"))
+
+    def run(shown):
+        f, g = (lambda x: float(shown(case.fun(x)))), (lambda x: shown(case.g(x) + 7) - 7)
+        return cimps.minimize(f, case.bounds, g, method="cimps-tr", rng=seed)
+
+    rounded, exact = run(printed), run(np.asarray)
+    assert rounded.success
+    assert case.reached(rounded.fun)
+    assert rounded.nfev + rounded.ncev < 2 * (exact.nfev + exact.ncev)
 
 
 def test_nearly_parallel_equalities_are_met_against_the_objectives_pull():
