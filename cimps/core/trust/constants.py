@@ -81,6 +81,7 @@ DISTANCE_UNIT = 100.0  # about the length of v, which nnls finds best when it is
 # --- questions.py ---
 FINAL_RADIUS = 1e-3  # within this, the last search wants points in every direction
 APART = 0.2  # of that; between nearer points, a sixth digit's rounding would pass for a gain
+LEADING_SUSPICION = 3  # the errors count so many times before a search ends on a record: few points flatter
 SUSPICION, KINK_TOLERANCE = 10, 3e-4  # errors of a tenth of the rise, and above such rounding, hint at a kink
 MANY_VARIABLES = 20  # with n variables, the slopes are measured after (this / n)² misses in a row,
 SURVEY_WHEN = 0.3  # if the prediction's error may be this share of the gain

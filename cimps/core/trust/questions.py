@@ -12,6 +12,7 @@ from cimps.core.trust.constants import (
     FINAL_RADIUS,
     FULL_BLAME,
     KINK_TOLERANCE,
+    LEADING_SUSPICION,
     MANY_VARIABLES,
     NEGLIGIBLE,
     NEIGHBOUR_RADIUS,
@@ -63,7 +64,7 @@ class Questions:
         leading = behind <= view.tolerance
         return (
             (self._along_wall(view) or self._slopes_anew(view) if leading else None)
-            or self._greatest_doubt(view)
+            or self._greatest_doubt(view, LEADING_SUSPICION if leading and not self._final else 1.0)
             or self._neighbour(view, max(behind, view.tolerance))
             or self._left_out(view)
         )
@@ -108,7 +109,7 @@ class Questions:
         self._modeller.recall(walk.center, walk.radius)
         return Outcome(None, Aim.EXPLORE)
 
-    def _greatest_doubt(self, view: View, suspicion: float = 1.0) -> Outcome | None:
+    def _greatest_doubt(self, view: View, suspicion: float) -> Outcome | None:
         walk, archive = self._walk, self._archive
         multipliers = view.proposal.multipliers
         doubt = greatest_doubt(view.model, view.here, multipliers, walk.radius, view.tolerance, suspicion)

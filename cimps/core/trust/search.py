@@ -112,7 +112,7 @@ class Search:
     def _decide(self, model: Surrogates) -> Outcome | None:
         """What this trial does; None ends the search."""
         archive, walk, row = self._archive, self.walk, self.walk.row
-        here = model.corrected(model.at_center[0], archive, row)
+        here = model.at_center[0]
         # Relative to |f|, but neither a large constant in f nor a minimum of 0 may distort it.
         size = min(abs(here[0]), 10 * self._spread) + min(1e-7 * self._spread, LARGEST_FLOOR)
         tolerance = self._tolerance * size

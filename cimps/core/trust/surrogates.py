@@ -22,8 +22,9 @@ class Surrogates:
     """
 
     def __init__(
-        self, archive: Archive, center: Array, radius: float, parts: list[Part], columns: Rows, n_points: int
+        self, archive: Archive, row: int, radius: float, parts: list[Part], columns: Rows, n_points: int
     ) -> None:
+        center = archive.u[row]
         self.n_points = n_points  # the values behind the objective's surrogate
         self.columns = columns  # of the archive's g
         self.space, self.center = archive.space, center
@@ -50,12 +51,18 @@ class Surrogates:
                 places = np.concatenate([each[2] for each in group])
                 self._groups.append((join([each[0] for each in group]), logs, places))
 
+        # A fit misses its points by a little, which is too much for the last steps onto a boundary.
+        self._shift = np.zeros(len(self.equal))
+        fitted, gradients = self.at(center)
+        self.at_center = self.corrected(fitted, archive, row), gradients
+        self._shift = self.at_center[0] - fitted
+
     def __call__(self, u: Array) -> Array:
         """The values at k points, as (k, columns)."""
         values = np.empty((len(u), len(self.equal)))
         for model, logs, places in self._groups:
             values[:, places] = model(self.space.convert(u, logs))
-        return self._mirror(values.T, -1).T
+        return self._mirror(values.T, -1).T + self._shift
 
     def in_own_units(self, u: Array) -> Array:
         """The same, but with no constraint measured by its logarithm."""
@@ -70,11 +77,7 @@ class Surrogates:
             else:
                 values[places], inner = model.at(self.space.convert(u, logs))
                 gradients[places] = inner * self.space.derivatives(u)[0]
-        return self._mirror(values, -1), self._mirror(gradients, -1)
-
-    @cached_property
-    def at_center(self) -> tuple[Array, Array]:
-        return self.at(self.center)
+        return self._mirror(values, -1) + self._shift, self._mirror(gradients, -1)
 
     def curvature(self, u: Array, values: Array, gradients: Array, weights: Array) -> Array:
         """The Hessian of a weighted sum of the surrogates, given what ``at(u)`` returned."""
@@ -158,7 +161,7 @@ class Modeller:
             parts, votes = parts + fitter.parts, votes + fitter.votes
         if votes:
             archive.use_logs(votes > 0)
-        return Surrogates(archive, archive.u[row], radius, parts, columns, self._objective.n_points)
+        return Surrogates(archive, row, radius, parts, columns, self._objective.n_points)
 
     def recall(self, center: Array, radius: float) -> None:
         """Take the curvatures from far more points than each fit can afford."""

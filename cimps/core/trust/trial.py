@@ -28,7 +28,7 @@ def try_proposal(walk: Walk, view: View, aim: Aim, first: bool, restart: bool, b
     decisive = proposal.gain <= view.tolerance or model.wall is not None
     # A restart that believed the surrogate would only be led back to the minimum that shaped it.
     f_doubt = np.inf if (first and restart) or model.n_points <= archive.n + 1 else float(proposal.errors[0])
-    g_doubt = _check_doubt(walk, view, f_doubt, first and not restart)
+    g_doubt = _check_doubt(walk, view, first and not restart)
     if archive.width > 1 and (decisive or max(f_doubt, g_doubt) > WORTH_A_CALL * proposal.gain):
         rows = [row, *_bolder(walk, view)]
         pay_with_companions(archive, rows, walk.length(proposal.u) or walk.radius, f_doubt > 0, g_doubt > 0)
@@ -65,7 +65,7 @@ def try_proposal(walk: Walk, view: View, aim: Aim, first: bool, restart: bool, b
     return Outcome(archive.u[row], aim, float(predicted[0]), moved)
 
 
-def _check_doubt(walk: Walk, view: View, f_doubt: float, very_first: bool) -> float:
+def _check_doubt(walk: Walk, view: View, very_first: bool) -> float:
     """How far the merit at the proposal may be off for want of a check."""
     archive, proposal = walk.archive, view.proposal
     if view.model.wall:
@@ -73,7 +73,7 @@ def _check_doubt(walk: Walk, view: View, f_doubt: float, very_first: bool) -> fl
     if not archive.wary:
         unchecked = archive.distances(proposal.u)[archive.checked].min(initial=np.inf)
         due = unchecked > UNCHECKED_REACH * np.sqrt(archive.n / 2) and not very_first
-        return min(f_doubt, proposal.gain) if due else 0.0
+        return proposal.gain if due else 0.0
     errors, merit = proposal.errors[1:], proposal.merit
     risky = proposal.values[1:] + SURE * errors > 0
     return merit.price * float((errors / merit.slopes)[risky].max(initial=0.0))
