@@ -26,6 +26,13 @@ STOCK_VARIABLES, STOCK_NODES = 8, 150  # beyond these, branch and bound takes to
 IN_THE_SUITE = ("HS19", "HS83", "HS106")  # as g06, g04 and g10
 
 
+def seconds_per_point(case: Case) -> float:
+    (low, high), start = np.array(case.bounds).T, time.process_time()
+    for share in np.linspace(0.2, 0.8, 10):
+        case.fun(x := low + share * (high - low)), case.g(x)
+    return (time.process_time() - start) / 10
+
+
 def candidates() -> Iterator[tuple[str, Case]]:
     """Those with an objective, constraints and a finite box; of variants in one box, the first."""
     seen = set()
@@ -36,10 +43,7 @@ def candidates() -> Iterator[tuple[str, Case]]:
             continue
         case = suite_public.load(name)
         low, high = np.array(case.bounds).T
-        start = time.process_time()
-        for share in np.linspace(0.2, 0.8, 10):
-            case.fun(x := low + share * (high - low)), case.g(x)
-        quick = (time.process_time() - start) / 10 <= SLOWEST
+        quick = seconds_per_point(case) <= SLOWEST
         variant = (name[:3], case.bounds)
         if quick and variant not in seen and (high - low).min() > 0 and (high - low).max() <= WIDEST:
             seen.add(variant)

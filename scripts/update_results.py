@@ -27,6 +27,7 @@ PLANS = {
         ("public", _LOCAL, 3),
         ("equalities", _LOCAL, 3),
         ("discrete", ("nomad",), 3),
+        ("many", ("cobyqa", "slsqp"), 1),
         ("large", ("cobyqa", "slsqp"), 1),
         ("suite", _LOCAL, 3),
     )

@@ -24,11 +24,11 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
     add = parser.add_argument
     add(
         "--set",
-        choices=("suite", "public", "equalities", "discrete", "large"),
+        choices=("suite", "public", "equalities", "discrete", "many", "large"),
         type=str.lower,
         default="suite",
         help="our own suite (the default); CUTEst's problems, which need optiprofiler, with inequalities, "
-        "with equalities or with discrete variables; or problems of 30 to 100 variables",
+        "with equalities, with discrete variables or with many (30 to 100); or our dense ones of that size",
     )
     which = parser.add_mutually_exclusive_group().add_argument
     which(

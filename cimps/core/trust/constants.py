@@ -26,7 +26,7 @@ RECALLED_IN_FULL = 0.8  # the share of those points that count as near, and so a
 STILL_NEAR = 0.5  # without new points, a fit serves until the centre has moved by this share of its width
 LOG_ADVANTAGE = 0.15  # another scale must lower the mean log of the plain one's errors by this much
 NEARNESS = 3  # in that mean each point has its weight to this power, since the next trial will be near
-CHOICE_LASTS = 0.02  # the scales are compared again when the points have grown by this share
+CHOICE_LASTS = 0.05  # the scales are compared again when the points have grown by this share
 
 # --- fitting.py ---
 ROUNDING = 1e-11  # a plane that misses the values by less than this share of them is exact

@@ -36,9 +36,10 @@ _OWN = {
     Listing("large", TUNING): ("dense-30", "rotated-50", "softmax-70"),
     Listing("large", HELD_OUT): ("softmax-40", "dense-60", "rotated-100"),
 }
-_PUBLIC = Path(suite_public.__file__).with_suffix(".csv").read_text(encoding="utf-8").splitlines()
 PROBLEMS = {name: listing for listing, names in _OWN.items() for name in names} | {
-    row["name"]: Listing(row["set"], row["half"], float(row["optimum"])) for row in csv.DictReader(_PUBLIC)
+    row["name"]: Listing(row["set"], row["half"], float(row["optimum"]))
+    for file in ("suite_public.csv", "suite_many.csv")
+    for row in csv.DictReader(Path(__file__).with_name(file).read_text(encoding="utf-8").splitlines())
 }
 
 

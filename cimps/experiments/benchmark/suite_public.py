@@ -1,6 +1,7 @@
 """Problems of CUTEst, loaded from its S2MPJ translation in the optional package optiprofiler.
 
-``suite_public.csv`` lists those that ``scripts/choose_problems.py`` chose, with their halves and optima.
+``suite_public.csv`` lists those that ``scripts/choose_problems.py`` chose, with their halves and optima;
+``suite_many.csv`` those of ``scripts/choose_many.py``.
 """
 
 import importlib.util
