@@ -193,6 +193,8 @@ class Archive:
         self.checked[rows] = True
         self.broken = self.checked & ~self.evaluator.feasible(self.g)  # an equality's tolerance can grow
         self.graded = graded(self.g[self.checked])
+        sides = self.evaluator.equalities  # one that is often met exactly looks like max(0, g) from one side
+        self.graded[sides] = self.graded[sides].any(axis=1, keepdims=True)
         if cheap := self.evaluator.n_cheap_constraints:
             self.graded[:cheap] = ~self.evaluator.pass_fail()[:cheap]
 

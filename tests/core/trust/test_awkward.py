@@ -80,6 +80,17 @@ def test_points_that_nearly_repeat_do_not_turn_rounding_into_slopes(name, seed):
     assert rounded.nfev + rounded.ncev < 2 * (exact.nfev + exact.ncev)
 
 
+def test_an_equality_that_is_met_exactly_at_a_bound_is_not_taken_for_pass_or_fail():
+    def f(x):
+        return np.exp(np.diff(x)).sum() + np.cos(3 * x).sum() + x @ x
+
+    both = NonlinearConstraint(lambda x: [x[0], x[1] + x[2] - 1], 0, 0)
+    for seed in (2, 3):
+        result = cimps.minimize(f, [(0, 1)] * 5, both, method="cimps-tr", rng=seed)
+        assert result.fun == pytest.approx(6.37618, rel=1e-5)
+        assert result.ncev < 100
+
+
 def test_nearly_parallel_equalities_are_met_against_the_objectives_pull():
     both = NonlinearConstraint(lambda x: [x[0] + x[1] - 1, x[0] + 1.0001 * x[1] - 1.00007], 0, 0)
     result = cimps.minimize(
