@@ -19,8 +19,7 @@ from cimps.experiments.running.parallel import cores
 PAGE = Path(__file__).parents[1] / "docs" / "results.md"
 BUDGETS = (5, 10, 20, HORIZON)  # calls for each of n + 1
 _LOCAL = ("cobyqa", "cobyla", "slsqp")
-# NOMAD takes minutes for each run on the first three, and cimps-tr longer still to stop on the last.
-TOO_SLOW = ("SYNTHES1-stock", "HS101-stock", "HS104-stock", "rotated-100")
+TOO_SLOW = ("SYNTHES1-stock", "HS101-stock", "HS104-stock")  # NOMAD takes minutes for each run
 PLANS = {
     name: Plan(tuple(each for each in suite.names(name) if each not in TOO_SLOW), rivals, range(1, seeds + 1))
     for name, rivals, seeds in (

@@ -9,6 +9,7 @@ from cimps.core.trust.constants import (
     GOOD,
     GROW,
     LARGEST_RADIUS,
+    MANY_VARIABLES,
     RETREAT,
     SHRINK,
     SURE,
@@ -38,9 +39,11 @@ def try_proposal(walk: Walk, view: View, aim: Aim, first: bool, restart: bool, b
 
     before, values, refused = merit(view.here), predicted, False
     calls = [(f_doubt, archive.evaluate)] * proposal.reachable + [(g_doubt, archive.check)]
+    # With many variables a call is cheap beside a survey, and the errors leave out the recalled curvature's.
+    worth = WORTH_A_CALL * proposal.gain if archive.n <= MANY_VARIABLES else 0.0
     # The less certain call comes first: if it brings bad news, the other is saved.
     for doubt, call in sorted(calls, key=lambda pair: -pair[0]):
-        if decisive or doubt > WORTH_A_CALL * proposal.gain:
+        if decisive or doubt > worth:
             call(row)
         values = model.corrected(predicted, archive, row)
         refused = bool(archive.forbidden[row] and (not len(model.columns) or archive.blocked[row]))

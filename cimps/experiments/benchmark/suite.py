@@ -33,8 +33,8 @@ _OWN = {
         *("gramacy", "gomez", "townsend", "knapsack", "hesse"),
         *("curved-4", "curved-20", "basins-2", "basins-5", "islands-3", "scaled-3", "scaled-12"),
     ),
-    Listing("large", TUNING): ("dense-30", "rotated-50", "softmax-70"),
-    Listing("large", HELD_OUT): ("softmax-40", "dense-60", "rotated-100"),
+    Listing("large", TUNING): ("dense-30", "rotated-50", "softmax-70", "rotated-100"),
+    Listing("large", HELD_OUT): ("softmax-40", "dense-60"),
 }
 PROBLEMS = {name: listing for listing, names in _OWN.items() for name in names} | {
     row["name"]: Listing(row["set"], row["half"], float(row["optimum"]))
@@ -45,8 +45,8 @@ PROBLEMS = {name: listing for listing, names in _OWN.items() for name in names} 
 
 def names(of_set: str = "suite", half: str = "all") -> tuple[str, ...]:
     """
-    >>> names("large", "tuning")
-    ('dense-30', 'rotated-50', 'softmax-70')
+    >>> names("large", "held-out")
+    ('softmax-40', 'dense-60')
     """
     return tuple(name for name, at in PROBLEMS.items() if at.set == of_set and half in (at.half, "all"))
 

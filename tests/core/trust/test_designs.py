@@ -6,8 +6,10 @@ import math
 import numpy as np
 import pytest
 from scipy.optimize import NonlinearConstraint
+from scipy.spatial.distance import cdist
 
 import cimps
+from cimps.core.step import TrustTrial
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -90,6 +92,16 @@ def test_a_densely_coupled_quadratic_takes_fewer_calls_than_it_has_coefficients(
     result = solve(lambda x: 1 + curvatures @ (turn @ (x - 0.3)) ** 2, [(-1, 1)] * n, target=1.001)
     assert result.success
     assert result.nfev < (n + 1) * (n + 2) / 2
+
+
+def test_with_many_variables_no_move_rests_on_a_curved_surrogate_alone(spy):
+    n, rng = 24, np.random.default_rng(0)
+    turn, curvatures = np.linalg.qr(rng.normal(size=(n, n)))[0], np.geomspace(0.1, 10, n)
+    f = spy(lambda x: 1 + curvatures @ (turn @ (x - 0.3)) ** 2)
+    details = [step.detail for step in cimps.steps(f, [(-1, 1)] * n, method="cimps-tr", rng=1, target=1.01)]
+    moves = np.array([each.x for each in details if isinstance(each, TrustTrial) and each.moved])
+    assert len(moves) > 5
+    assert cdist(moves, f.points).min(axis=1).max() < 1e-9
 
 
 def test_a_cheap_constraint_is_followed_exactly_and_costs_nothing(spy):
