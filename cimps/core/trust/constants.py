@@ -31,6 +31,7 @@ CHOICE_LASTS = 0.05  # the scales are compared again when the points have grown 
 # --- fitting.py ---
 ROUNDING = 1e-11  # a plane that misses the values by less than this share of them is exact
 LEARNING_ROUNDS = 3  # of the variances, in each fit; more gain nothing
+PLENTY = 600  # with so many spare points one round says enough, and each is dear
 SMALL_SAMPLE = 3  # with s spare points, the errors are taken to be 1 + this / s times their estimate
 
 # --- kriging.py ---

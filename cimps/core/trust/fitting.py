@@ -6,7 +6,7 @@ import numpy as np
 
 from cimps.core.step import Array, Mask
 from cimps.core.trust.archive import Rows
-from cimps.core.trust.constants import LEARNING_ROUNDS, ROUNDING, SMALL_SAMPLE, TINY
+from cimps.core.trust.constants import LEARNING_ROUNDS, PLENTY, ROUNDING, SMALL_SAMPLE, TINY
 from cimps.core.trust.kriging import Design, Kriging, krige
 from cimps.core.trust.model import Model
 from cimps.core.trust.terms import terms_for
@@ -74,7 +74,7 @@ def fit(design: Design, y: Array, offset: Array, learnt: Array, bend: Array | No
     coefficients, radial, misses = np.zeros((q, terms.n_powers)), np.zeros((q, m)), np.zeros((q, m))
     hessian, kriging, error_scale, learnt = np.zeros((q, n, n)), None, np.empty(0), learnt.copy()
     if curved.any():
-        for _ in range(LEARNING_ROUNDS if spare > 1 else 1):
+        for _ in range(LEARNING_ROUNDS if 1 < spare < PLENTY else 1):
             kriging = krige(design, rest.T[curved] / size, terms.prior(width) * learnt[curved])
             if spare > 1:
                 learnt[curved] = terms.learn(learnt[curved], *kriging.evidence())
