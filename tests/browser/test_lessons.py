@@ -281,6 +281,7 @@ def test_a_bad_link_is_named_and_stored_progress_opens_whole(visit, disk):
     press(page, "Challenge")
     spent(page, 1, 2)
     expect(page.get_by_test_id("your-fun")).to_have_text("71.25")
+    expect(page).to_have_url(re.compile("lesson=challenge"))  # the address follows a moment later
     page.evaluate("localStorage.setItem('cimps-lessons-1', '{damaged')")
     page.reload()
     spent(page, 0, 0)
