@@ -3,12 +3,10 @@
 ``python -m scripts.choose_many`` rewrites ``suite_many.csv``. No solver of ours takes part.
 """
 
-import csv
 import math
 import re
 import warnings
 from collections.abc import Iterator
-from pathlib import Path
 
 import numpy as np
 from optiprofiler.problem_libs.s2mpj.s2mpj_tools import s2mpj_collect_info, s2mpj_load
@@ -16,8 +14,8 @@ from scipy import optimize
 
 from cimps.core.step import Array
 from cimps.experiments.benchmark import suite_public
-from cimps.experiments.running.meter import TOLERANCE, Case
-from scripts.choose_problems import SEED, WIDEST, seconds_per_point
+from cimps.experiments.running.meter import Case
+from scripts.choose_problems import SEED, WIDEST, found_twice, seconds_per_point, write
 
 FEWEST, MOST = 30, 100  # variables, and at most as many constraints
 SLOWEST = 0.01
@@ -69,9 +67,7 @@ def optimum(name: str, case: Case, rng: np.random.Generator) -> float:
         value = case.fun(x)
         return value if case.feasible(case.g(x)) and math.isfinite(value) else math.inf
 
-    best, second, *_ = sorted(descend(low + rng.random(len(low)) * (high - low)) for _ in range(STARTS))
-    best = 0.0 if abs(best) < 1e-6 else best
-    return best if second - best <= 0.1 * TOLERANCE * (abs(best) or 1) else math.inf
+    return found_twice(descend(low + rng.random(len(low)) * (high - low)) for _ in range(STARTS))
 
 
 def main() -> None:
@@ -83,15 +79,7 @@ def main() -> None:
         if value < math.inf:
             found[name] = value
     tuning = np.random.default_rng(SEED).permutation(sorted(found))[: len(found) // 2]
-    with (
-        Path(suite_public.__file__)
-        .with_name("suite_many.csv")
-        .open("w", encoding="utf-8", newline="") as file
-    ):
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(("name", "set", "half", "optimum"))
-        for name, value in found.items():
-            writer.writerow((name, "many", "tuning" if name in tuning else "held-out", f"{value:.8g}"))
+    write("suite_many.csv", {"many": found}, set(tuning))
 
 
 if __name__ == "__main__":

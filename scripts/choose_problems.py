@@ -7,7 +7,7 @@ import csv
 import math
 import time
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -79,12 +79,16 @@ def descend(case: Case, box: Array, u: Array) -> tuple[float, Array]:
     return value if case.feasible(g(u)) and math.isfinite(value) else math.inf, x
 
 
-def optimum(case: Case, rng: np.random.Generator) -> float:
-    """The best end of the random starts; infinite unless a second start confirms it."""
-    box = np.array(case.bounds)
-    best, second, *_ = sorted(descend(case, box, rng.random(len(box)))[0] for _ in range(STARTS))
+def found_twice(ends: Iterable[float]) -> float:
+    """The best end of some starts; infinite unless a second start confirms it."""
+    best, second, *_ = sorted(ends)
     best = 0.0 if abs(best) < 1e-6 else best
     return best if second - best <= 0.1 * TOLERANCE * (abs(best) or 1) else math.inf
+
+
+def optimum(case: Case, rng: np.random.Generator) -> float:
+    box = np.array(case.bounds)
+    return found_twice(descend(case, box, rng.random(len(box)))[0] for _ in range(STARTS))
 
 
 def stock_optimum(case: Case, rng: np.random.Generator) -> float:
@@ -112,6 +116,17 @@ def stock_optimum(case: Case, rng: np.random.Generator) -> float:
     return math.inf
 
 
+def write(file_name: str, found: dict[str, dict[str, float]], tuning: set[str]) -> None:
+    """List each set's problems with their halves and optima, beside the module that loads them."""
+    with Path(suite_public.__file__).with_name(file_name).open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(("name", "set", "half", "optimum"))
+        for title, optima in found.items():
+            for name, value in optima.items():  # a discrete version shares its original's half
+                half = "tuning" if name.removesuffix(suite_public.STOCK) in tuning else "held-out"
+                writer.writerow((name, title, half, f"{value:.8g}"))
+
+
 def main() -> None:
     warnings.simplefilter("ignore")
     found: dict[str, dict[str, float]] = {"public": {}, "equalities": {}, "discrete": {}}
@@ -129,13 +144,7 @@ def main() -> None:
     rng, tuning = np.random.default_rng(SEED), set[str]()
     for names in (sorted(found["public"]), sorted(found["equalities"])):
         tuning |= set(rng.permutation(names)[: len(names) // 2])
-    with Path(suite_public.__file__).with_suffix(".csv").open("w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(("name", "set", "half", "optimum"))
-        for title, optima in found.items():
-            for name, value in optima.items():  # a discrete version shares its original's half
-                half = "tuning" if name.removesuffix(suite_public.STOCK) in tuning else "held-out"
-                writer.writerow((name, title, half, f"{value:.8g}"))
+    write("suite_public.csv", found, tuning)
 
 
 if __name__ == "__main__":
